@@ -104,6 +104,7 @@ class Execution:
             seed=self._seed,
             options=self._settings,
             stopped=_why_stopped(run),
+            message=run.message,
             counters=_numeric(run.counters),
         )
 

@@ -37,6 +37,8 @@ class Run:
         self.evaluations = 0
         self.counters: dict[str, float] = {}
         """Tallies that the solver wants stored with its front."""
+        self.message: str | None = None
+        """For an exact solver: why it stopped short of a proof with time to spare."""
         self.starts: tuple[Point, ...] = ()
         """For an exact solver: the points known beforehand. They are already on its front."""
         self.proof: Proof | None = None

@@ -16,16 +16,13 @@ def generate(*, suppliers: int, items: int, seed: int) -> BasnetInstance:
 
     Items are independent, so this has the distribution of redrawing the whole instance.
     """
-    from sourcebench.models.basnet.pricing import price_set
-
     check_cells(items, suppliers)
     stream = Stream("basnet", suppliers, items, seed)
     fields = _draw(stream, suppliers, items)
-    unchecked, everyone = np.arange(items), np.arange(suppliers)
+    unchecked, everyone = np.arange(items), np.ones(suppliers, dtype=np.bool_)
     while len(unchecked):
-        offers = _instance("", {k: v[unchecked] for k, v in fields.items()}).pricer.offers
-        costs = [price_set(each[None], everyone, 0.0, np.empty((0, 0))) for each in offers]
-        unchecked = unchecked[np.isinf(costs)]
+        pricer = _instance("", {k: v[unchecked] for k, v in fields.items()}).pricer
+        unchecked = unchecked[[not pricer.serves(row, everyone) for row in range(len(unchecked))]]
         for name, values in _draw(stream, suppliers, len(unchecked)).items():
             fields[name][unchecked] = values
     return _instance(f"basnet-{suppliers}x{items}-{seed:02d}", fields)

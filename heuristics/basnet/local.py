@@ -38,6 +38,7 @@ class _Search:
         self._walk = new_walk(offers)
         self._scale = float(offers[..., OFFER_COST].max(axis=1).mean()) or 1.0
         self._reported = self._walk.best_costs.copy()
+        self._reported_sets = self._walk.best_sets.copy()
         self._wanted = np.array(chosen_limits(run.options, len(instance.suppliers)))
         self._moves_per_call = max(2, _OFFERS_PER_CALL // instance.price.size)
 
@@ -97,6 +98,10 @@ class _Search:
             yield from self._improvements()
 
     def _improvements(self) -> Iterator[Solution]:
-        for size in np.flatnonzero(self._walk.best_costs < self._reported):
-            self._reported[size] = self._walk.best_costs[size]
-            yield self._instance.solution(self._walk.best_sets[size])
+        costs, sets = self._walk.best_costs, self._walk.best_sets
+        for size in np.flatnonzero(costs < self._reported):
+            if self._instance.pricer.cost(sets[size]) == np.inf:  # the walk's LPs are less strict
+                costs[size], sets[size] = self._reported[size], self._reported_sets[size]
+            else:
+                self._reported[size], self._reported_sets[size] = costs[size], sets[size]
+                yield self._instance.solution(sets[size])

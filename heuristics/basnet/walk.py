@@ -157,8 +157,7 @@ def _record(walk: Walk) -> None:
     # A low penalty can make missing a row pay even where the set could meet it.
     for item in range(len(walk.costs)):
         if walk.missed[item] > FEASIBILITY and total < walk.best_costs[size]:
-            members, no_shares = np.flatnonzero(walk.selected), np.empty((0, 0))
-            total += price_set(walk.offers[item : item + 1], members, 0.0, no_shares)
+            total += price_set(walk.offers[item : item + 1], np.flatnonzero(walk.selected), 0.0)
             total -= walk.costs[item]
     if total < walk.best_costs[size] * (1 - 1e-12):
         walk.best_costs[size] = total

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcebench.models.arrays import Floats, Ints
-from sourcebench.models.basnet.pricing import price_set
+from sourcebench.models.basnet.pricing import Pricer, bound_set
 from sourcebench.models.basnet.relaxation import IN, OUT, Relaxation, Scratch, scratch_for, tighten
 from sourcebench.models.jit import compiled
 from sourcebench.models.lanes import WIDTH, Singles, aligned_zeros, load, store
@@ -33,18 +33,25 @@ class Dive(NamedTuple):
 
 
 def dive(
-    relaxation: Relaxation, offers: Floats, node: Node, limit: int, target: float, steps: int
+    relaxation: Relaxation, pricer: Pricer, node: Node, limit: int, target: float, steps: int
 ) -> Dive:
     """Searches under `node`, for about `steps`, for sets that cost less than `target`."""
     # Only taking a supplier deepens the stack.
     states = np.empty((limit + 2, len(node.states)), dtype=np.int64)
     starts = aligned_zeros(limit + 2, len(node.start))
     states[0], starts[0] = node
-    cheapest = np.full(len(node.states), -1)
-    work = scratch_for(relaxation)
-    depth, spent = _search(relaxation, work, offers, states, starts, cheapest, limit, target, steps)
-    left = [Node(states[level].copy(), starts[level].copy()) for level in range(depth)]
-    return Dive(left, cheapest if cheapest[0] >= 0 else None, spent)
+    work, cheapest, depth, spent = scratch_for(relaxation), None, 1, 0
+    while depth > 0 and spent < steps:
+        depth, taken, at_leaf = _search(
+            relaxation, work, pricer.offers, states, starts, depth, limit, target, steps - spent
+        )
+        spent += taken
+        if at_leaf:
+            level = (pricer.cost(states[depth] == IN) - pricer.base_cost) / relaxation.unit
+            if level < target:
+                target, cheapest = level, states[depth].copy()
+    left = [Node(states[place].copy(), starts[place].copy()) for place in range(depth)]
+    return Dive(left, cheapest, spent)
 
 
 @compiled
@@ -54,13 +61,16 @@ def _search(
     offers: Floats,
     states: Ints,
     starts: Singles,
-    cheapest: Ints,
+    depth: int,
     limit: int,
     target: float,
     steps: int,
-) -> tuple[int, int]:
-    suppliers, no_shares = states.shape[1], np.empty((0, 0))
-    depth, spent = 1, 0
+) -> tuple[int, int, bool]:
+    """Returns the stack's depth, the steps taken, and whether it stopped for the evaluator.
+
+    It does so at a set that may cost less than `target`, which is then `states[depth]`.
+    """
+    suppliers, no_shares, spent = states.shape[1], np.empty((0, 0)), 0
     while depth > 0 and spent < steps:
         own, start = states[depth - 1], starts[depth - 1]
         bound, supplier, taken = tighten(
@@ -74,12 +84,9 @@ def _search(
             for member in range(suppliers):
                 work.inside[size] = member
                 size += own[member] == IN
-            cost = price_set(offers, work.inside[:size], 0.0, no_shares) / relaxation.unit
-            if cost < target:
-                target = cost
-                for member in range(suppliers):
-                    cheapest[member] = own[member]
             depth, spent = depth - 1, spent + _LEAF_STEPS
+            if bound_set(offers, work.inside[:size], no_shares)[0] / relaxation.unit < target:
+                return depth, spent, True
         else:
             # The supplier is taken first, and then done without.
             for member in range(suppliers):
@@ -88,4 +95,4 @@ def _search(
                 store(starts, depth * len(start) + slot, load(start, slot))
             own[supplier], states[depth, supplier] = OUT, IN
             depth += 1
-    return depth, spent
+    return depth, spent, False

@@ -1,6 +1,6 @@
 """The Pyomo models: Basnet & Weintraub's (1)-(7) as printed, a tighter one, and a relaxation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,13 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from sourcebench.models.arrays import Bools
 from sourcebench.models.basnet.cuts import COVER, Cuts
 from sourcebench.models.basnet.instance import BasnetInstance
+from sourcebench.models.basnet.scaling import (
+    LARGEST,
+    excesses,
+    extra_costs,
+    largest_shares,
+    relaxed,
+)
 from sourcebench.models.errors import InputError
 from sourcebench.models.solver import Option, SolverSpec
 
@@ -43,50 +50,62 @@ def _skeleton(instance: BasnetInstance) -> Any:
     return model
 
 
-def printed_model(instance: BasnetInstance) -> Any:
-    """Order quantities `x`, linked to suppliers by demand. Its objective is the cost."""
+def _in_shares(instance: BasnetInstance) -> Any:
+    """Adds the shares `z` of each demand. `set_cost_unit` adds the objective."""
     model = _skeleton(instance)
-    offers = [tuple(pair) for pair in np.argwhere(instance.usable).tolist()]
-    model.x = pyo.Var(offers, bounds=lambda _, i, j: (0, float(instance.capacity[i, j])))  # (2)
-    for item in np.flatnonzero(instance.usable.any(axis=1)).tolist():
-        bidders, demand = np.flatnonzero(instance.usable[item]), float(instance.demand[item])
-        x = [model.x[item, supplier] for supplier in bidders.tolist()]
-        model.demand.add(pyo.quicksum(x) >= demand)  # (1)
-        for rates, limits in instance.rate_limits:
-            if not np.isnan(limits[item]):  # (3), (4)
-                model.rates.add(_weighted(rates[item, bidders], x) <= float(limits[item]) * demand)
-        for quantity, supplier in zip(x, bidders.tolist(), strict=True):
-            model.link.add(quantity <= demand * model.y[supplier])  # (5)
-    prices = instance.price[instance.usable]
-    model.cost = pyo.Objective(expr=_weighted(prices, [model.x[pair] for pair in offers]))  # (6)
-    model.cost_offset, model.cost_unit = 0.0, 1.0
+    model.z = pyo.Var([tuple(at) for at in np.argwhere(instance.usable).tolist()], bounds=(0, 1))
+    model.extra_costs = extra_costs(instance)[instance.usable]
+    model.cost = pyo.Objective(expr=0.0)
     return model
 
 
-def tight_model(instance: BasnetInstance, cost_unit: float = 1.0) -> Any:
-    """Shares `z` of each demand, linked by what a supplier can really deliver.
-
-    Rows are scaled to 1. The cost is `cost_offset + cost_unit * objective`: the objective holds
-    only what is paid above each item's lowest price, so tolerances act on what can be saved.
-    """
-    model = _skeleton(instance)
-    offers = [tuple(pair) for pair in np.argwhere(instance.usable).tolist()]
-    model.z = pyo.Var(offers, bounds=(0, 1))
+def _items(
+    instance: BasnetInstance, model: Any
+) -> Iterator[tuple[int, Bools, list[Any], list[Any]]]:
+    """Each wanted item, its bidders, and their variables `z` and `y`."""
     for item in np.flatnonzero(instance.usable.any(axis=1)).tolist():
-        bidders = np.flatnonzero(instance.usable[item])
-        z = [model.z[item, supplier] for supplier in bidders.tolist()]
-        model.demand.add(pyo.quicksum(z) == 1)
-        most = np.minimum(instance.capacity[item, bidders] / instance.demand[item], 1.0)
+        bidders = np.flatnonzero(instance.usable[item]).tolist()
+        z, y = [model.z[item, j] for j in bidders], [model.y[j] for j in bidders]
+        yield item, instance.usable[item], z, y
+
+
+def set_cost_unit(model: Any, unit: float) -> None:
+    """Makes the objective the cost above each item's lowest price, in `unit`s.
+
+    Tolerances then act on what can be saved. A prohibitive cost is lowered, which keeps bounds valid.
+    """
+    weights = np.minimum(model.extra_costs / unit, LARGEST * OBJECTIVE_SIZE)
+    model.cost.expr, model.cost_unit = _weighted(weights, list(model.z.values())), unit
+
+
+def printed_model(instance: BasnetInstance) -> Any:
+    """The paper's rows, each divided by its right-hand side, with x as a share of the demand."""
+    model = _in_shares(instance)
+    for item, bidders, z, y in _items(instance, model):
+        model.demand.add(pyo.quicksum(z) >= 1)  # (1)
+        for share, most in zip(z, largest_shares(instance, item, bidders).tolist(), strict=True):
+            share.setub(most)  # (2)
         for rates, limits in instance.rate_limits:
-            excess = rates[item, bidders] - limits[item]
-            if (excess > 0).any():
-                model.rates.add(_weighted(excess / np.abs(excess).max(), z) <= 0)
-        for share, largest, supplier in zip(z, most.tolist(), bidders.tolist(), strict=True):
-            model.link.add(share <= largest * model.y[supplier])
-    extra = (instance.price - instance.lowest_price[:, None]) * instance.demand[:, None]
-    weights = extra[instance.usable] / cost_unit
-    model.cost = pyo.Objective(expr=_weighted(weights, [model.z[pair] for pair in offers]))
-    model.cost_offset, model.cost_unit = instance.base_cost, cost_unit
+            if limits[item] > 0:  # (3), (4)
+                model.rates.add(_weighted(relaxed(rates[item, bidders] / limits[item]), z) <= 1)
+        for share, choice in zip(z, y, strict=True):
+            model.link.add(share <= choice)  # (5)
+    return model
+
+
+def tight_model(instance: BasnetInstance) -> Any:
+    """Shares linked by what a supplier can really deliver, and rates as excesses over the limit."""
+    model = _in_shares(instance)
+    for item, bidders, z, y in _items(instance, model):
+        model.demand.add(pyo.quicksum(z) == 1)
+        for rates, limits in instance.rate_limits:
+            excess, limit = excesses(rates[item, bidders], limits[item]), limits[item]
+            if limit > 0 and (excess > 0).any():
+                scale = np.clip(np.abs(excess).max(), limit / 4, limit)
+                model.rates.add(_weighted(relaxed(excess / scale), z) <= 0)
+        most = largest_shares(instance, item, bidders).tolist()
+        for share, largest, choice in zip(z, most, y, strict=True):
+            model.link.add(share <= largest * choice)
     return model
 
 
@@ -117,6 +136,27 @@ def projected_model(instance: BasnetInstance, cuts: Cuts, priced: Sequence[Bools
     return model
 
 
+def _in_quantities(instance: BasnetInstance) -> Any:
+    """The printed model in the user's units, to be read. Only the rate rows are scaled."""
+    model = _skeleton(instance)
+    offers = [tuple(pair) for pair in np.argwhere(instance.usable).tolist()]
+    model.x = pyo.Var(offers, bounds=lambda _, i, j: (0, float(instance.capacity[i, j])))  # (2)
+    for item in np.flatnonzero(instance.usable.any(axis=1)).tolist():
+        bidders, demand = np.flatnonzero(instance.usable[item]), float(instance.demand[item])
+        x = [model.x[item, supplier] for supplier in bidders.tolist()]
+        model.demand.add(pyo.quicksum(x) >= demand)  # (1)
+        for rates, limits in instance.rate_limits:  # (3), (4)
+            if limits[item] > 0:
+                model.rates.add(_weighted(rates[item, bidders] / limits[item], x) <= demand)
+            elif limits[item] == 0:
+                model.rates.add(_weighted(np.sign(rates[item, bidders]), x) <= 0)
+        for quantity, supplier in zip(x, bidders.tolist(), strict=True):
+            model.link.add(quantity <= demand * model.y[supplier])  # (5)
+    prices = instance.price[instance.usable]
+    model.cost = pyo.Objective(expr=_weighted(prices, [model.x[pair] for pair in offers]))  # (6)
+    return model
+
+
 def exported_model(instance: BasnetInstance, options: Mapping[str, str]) -> Any:
     """The least cost at one supplier limit."""
     settings = _EXPORT.settings(options)
@@ -125,7 +165,9 @@ def exported_model(instance: BasnetInstance, options: Mapping[str, str]) -> Any:
             f"option limit is {settings['limit']}: it must be at most {len(instance.suppliers)}, "
             "the number of suppliers."
         )
-    model = printed_model(instance) if settings["model"] == "printed" else tight_model(instance)
-    model.cost.expr += model.cost_offset
+    model = _in_quantities(instance) if settings["model"] == "printed" else tight_model(instance)
+    if settings["model"] == "tight":
+        extra = _weighted(model.extra_costs, list(model.z.values()))
+        model.cost.expr = extra + instance.base_cost
     model.limit.set_value(settings["limit"] or len(instance.suppliers))
     return model

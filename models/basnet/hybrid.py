@@ -97,11 +97,11 @@ class _Forest:
     def _search(self, tree: Tree, affordable_steps: float) -> Task:
         node = tree.take(affordable_steps)
         relaxation, level = self._roots.relaxation, self._roots.level(tree.target)
-        offers = self._instance.pricer.offers
+        pricer = self._instance.pricer
 
         def task() -> Callable[[], None]:
             began = time.monotonic()
-            result = dive(relaxation, offers, node, tree.limit, level, self._slice)
+            result = dive(relaxation, pricer, node, tree.limit, level, self._slice)
             seconds = time.monotonic() - began
 
             def record() -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from sourcebench.models.arrays import Bools, Floats, frozen
-from sourcebench.models.basnet import catalogue, document, indicators, orders
+from sourcebench.models.basnet import catalogue, document, indicators, orders, scaling
 from sourcebench.models.basnet.proof import LimitProof
 from sourcebench.models.errors import InfeasibleError, RejectedError, listed, shown
 from sourcebench.models.front import Front
@@ -111,6 +111,10 @@ class BasnetInstance(Problem):
     def highest_cost(self) -> float:
         """The cost if every item were bought at its highest price: no plan is dearer."""
         return float((np.where(self.usable, self.price, 0.0).max(axis=1) * self.demand).sum())
+
+    @cached_property
+    def is_well_scaled(self) -> bool:
+        return scaling.is_well_scaled(self)
 
     @cached_property
     def pricer(self) -> "Pricer":

@@ -5,7 +5,8 @@ import numpy as np
 from sourcebench.models.arrays import Bools
 from sourcebench.models.basnet.catalogue import chosen_limits
 from sourcebench.models.basnet.instance import BasnetInstance
-from sourcebench.models.basnet.proof import PROVEN_TO, LimitProof
+from sourcebench.models.basnet.proof import LimitProof, precision
+from sourcebench.models.errors import listed
 from sourcebench.models.problem import ROUNDING
 from sourcebench.models.run import Run
 
@@ -54,9 +55,7 @@ class Ledger:
     def cutoff(self, limit: int) -> float:
         """The bound that settles a limit: its best cost, less the precision of a proof."""
         cost = float(self.costs[limit])
-        if cost == np.inf:
-            return cost
-        return cost - PROVEN_TO * (cost - self._instance.base_cost) - ROUNDING * cost
+        return cost if cost == np.inf else cost - precision(cost, self._instance.base_cost)
 
     def is_settled(self, limit: int) -> bool:
         return bool(self.bounds[limit] >= self.costs[limit] * (1 - ROUNDING))
@@ -64,6 +63,16 @@ class Ledger:
     def open_limits(self) -> list[int]:
         """The limits that were asked for and are not settled, rising."""
         return [limit for limit in self._wanted if not self.is_settled(limit)]
+
+    def explain_open_limits(self) -> None:
+        """Gives the reason when HiGHS has left limits open with time to spare."""
+        if not self._run.done and (limits := self.open_limits()):
+            scaling = ", whose figures span many orders of magnitude"
+            self._run.message = (
+                f"HiGHS could not close limits {listed(limits)} to the precision of a proof on this "
+                f"instance{'' if self._instance.is_well_scaled else scaling}. The bounds shown are "
+                "valid. Try --solver hybrid, which does not need HiGHS to be that precise."
+            )
 
     def proof(self) -> LimitProof:
         return LimitProof(tuple(self.bounds[1:].tolist()), tuple(self._engines[1:]))

@@ -12,15 +12,13 @@ from sourcebench.models.point import Point
 if TYPE_CHECKING:
     from sourcebench.models.basnet.instance import BasnetInstance
 
-_DUST = 1e-13
-"""Shares below this are rounding error, not orders."""
 _STORED = 1e-7
-"""The relative slack on stored quantities: above the evaluator's own, below any real edit."""
+"""Quantities in a file may be rounded by this share. Whether a set is feasible never rests on it."""
 
 
 def from_shares(instance: "BasnetInstance", shares: Floats) -> tuple[float, list[dict[str, Any]]]:
     """The cost and the order rows for shares of each item's demand."""
-    items, suppliers = np.nonzero(shares > _DUST)
+    items, suppliers = np.nonzero(shares)
     quantities = shares[items, suppliers] * instance.demand[items]
     quantities = np.minimum(quantities, instance.capacity[items, suppliers])
     rows = [
@@ -66,7 +64,8 @@ def fault(instance: "BasnetInstance", point: Point) -> str | None:
         "a capacity": (ordered > instance.capacity * (1 + _STORED)).any(axis=1),
     }
     for name, (rates, limits) in zip(("defect", "late"), instance.rate_limits, strict=True):
-        broken[f"its {name} limit"] = np.nansum(ordered * rates, 1) > (limits + _STORED) * demand
+        allowed = limits * demand * (1 + _STORED)
+        broken[f"its {name} limit"] = np.nansum(ordered * rates, axis=1) > allowed
     for rule, where in broken.items():
         if where.any():
             return f"the orders for {instance.items[where.argmax()]!r} do not keep to {rule}"
@@ -78,14 +77,10 @@ def fault(instance: "BasnetInstance", point: Point) -> str | None:
 
 def unserved(instance: "BasnetInstance", selected: Bools, most: int) -> str:
     """Up to `most` items that the selected suppliers cannot serve, each with the cause."""
-    from sourcebench.models.basnet.pricing import OFFER_DEFECT, OFFER_LATE, price_set
-
-    chosen = np.flatnonzero(selected)
+    from sourcebench.models.basnet.pricing import OFFER_DEFECT, OFFER_LATE
 
     def fails(row: int, *ignored: int) -> bool:
-        offers = instance.pricer.offers[row : row + 1].copy()
-        offers[..., list(ignored)] = 0.0
-        return price_set(offers, chosen, 0.0, np.empty((0, 0))) == np.inf
+        return not instance.pricer.serves(row, selected, ignored)
 
     faults = []
     for row, item in enumerate(np.flatnonzero(instance.demand > 0)):

@@ -19,6 +19,7 @@ def solve(instance: BasnetInstance, run: Run) -> Iterator[Proof]:
     mip = LimitMip(instance, printed_model(instance))
     for limit in reversed(limits):
         if run.done or ledger.bounds[limit] == float("inf"):
-            return
+            break
         ledger.bound(limit, mip.solve(limit, run.seconds_left, ledger.offer), "highs")
         yield ledger.proof()
+    ledger.explain_open_limits()

@@ -54,6 +54,11 @@ class Search(NamedTuple):
     """Each supplier's state, as a position in `_STATES`."""
 
 
+def precision(cost: float, base_cost: float) -> float:
+    """How far under `cost` a bound may be, and still prove it."""
+    return PROVEN_TO * (cost - base_cost) + ROUNDING * cost
+
+
 def least_costs(points: Sequence[Point], suppliers: int) -> Floats:
     """c(k) for k from 0 to `suppliers`: the least cost with at most k, or infinity."""
     costs = np.full(suppliers + 1, np.inf)

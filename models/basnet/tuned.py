@@ -30,6 +30,7 @@ def solve(instance: BasnetInstance, run: Run) -> Iterator[Proof]:
         return
     sweep = _in_pool if run.workers > 1 else _here
     yield from sweep(instance, run, ledger, roots)
+    ledger.explain_open_limits()
 
 
 def _turns(run: Run, ledger: Ledger) -> Iterator[tuple[int, float] | None]:

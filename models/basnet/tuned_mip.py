@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sourcebench.models.arrays import Bools, Ints
-from sourcebench.models.basnet.formulation import OBJECTIVE_SIZE, tight_model
+from sourcebench.models.basnet.formulation import tight_model
 from sourcebench.models.basnet.instance import BasnetInstance
 from sourcebench.models.basnet.mip import LimitMip
 from sourcebench.models.basnet.projection import solve_projected
@@ -27,14 +27,7 @@ OPTIONS = {
 class TunedMip:
     def __init__(self, instance: BasnetInstance) -> None:
         self._instance = instance
-        spread = instance.highest_cost - instance.base_cost
-        cheapest = instance.pricer.cost(np.ones(len(instance.suppliers), dtype=np.bool_))
-        # The scale follows what good sets cost, which a few prohibitive prices do not change.
-        extra = (instance.price - instance.lowest_price[:, None]) * instance.demand[:, None]
-        extra = extra[instance.usable & (extra > 0)]
-        typical = max(cheapest - instance.base_cost, float(np.median(extra)) if extra.size else 1.0)
-        model = tight_model(instance, max(typical / OBJECTIVE_SIZE, spread * 1e-14))
-        self._mip = LimitMip(instance, model, OPTIONS)
+        self._mip = LimitMip(instance, tight_model(instance), OPTIONS)
 
     def solve(
         self,
@@ -49,7 +42,7 @@ class TunedMip:
         """A lower bound at `limit`, given that every set cheaper than `cutoff` fits `states`.
 
         Also returns the sets found on the way, of which `listener` hears at once. With `project`,
-        the model of cuts is tried first.
+        the model of cuts is tried first, if the instance is scaled well enough for it.
         """
         found: list[Bools] = []
 
@@ -58,7 +51,7 @@ class TunedMip:
             listener(selected)
 
         deadline, bound = time.monotonic() + seconds, -np.inf
-        if project:
+        if project and self._instance.is_well_scaled:
             bound, start = solve_projected(self._instance, limit, seconds, start, hear, OPTIONS)
             best = np.inf if start is None else self._instance.pricer.cost(start)
             if bound >= best:

@@ -1,0 +1,116 @@
+"""Small linear programs in exact arithmetic, for data that floating point cannot be trusted with.
+
+A lexicographic dual simplex method. It keeps a vertex and the edges that leave it, each as a
+vector of whole numbers, and pivots on a violated row until there is none.
+"""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+Terms = Mapping[int, Fraction | int]
+"""A coefficient for each variable, by position. Those left out are 0."""
+Row = tuple[Terms, Fraction | int]
+"""The terms add up to at least the number."""
+
+_Vector = dict[int, int]
+_SURELY_MET = 1e-13
+"""A row with this much slack in floating point, relative to its terms, needs no exact check."""
+
+
+def rational(number: float) -> Fraction:
+    """The decimal that was written: 15 significant digits survive the way through a float."""
+    return Fraction(f"{number:.15g}")
+
+
+class RationalLp:
+    """Rows over variables that are not negative, to be minimised over with any costs."""
+
+    def __init__(self, variables: int, rows: Sequence[Row], tolerance: Fraction | int = 0) -> None:
+        """A row counts as met if it is missed by at most `tolerance` of its right-hand side."""
+        self._size = variables
+        rows = [*rows, *(({index: 1}, 0) for index in range(variables))]
+        # The key `variables` holds a row's constant, and a vertex's denominator.
+        self._rows = [_whole({**terms, variables: -side}) for terms, side in rows]
+        self._allowed = [tolerance * abs(row.get(variables, 0)) for row in self._rows]
+        self._rounded = np.zeros((len(rows), variables + 1))
+        for rounded, row in zip(self._rounded, self._rows, strict=True):
+            largest = max(map(abs, row.values()), default=1)
+            rounded[list(row)] = [value / largest for value in row.values()]
+        self._magnitudes = np.abs(self._rounded)
+
+    def minimise(self, costs: Sequence[Terms], deadline: float = math.inf) -> list[Fraction] | None:
+        """The solution that is best in each of `costs` in turn, or None if there is no solution.
+
+        No cost may be negative. Raises `TimeoutError` once `time.monotonic()` passes `deadline`.
+        """
+        size = self._size
+        # Negative keys hold an edge's costs, so that they sort first.
+        keyed = list(enumerate(map(_whole, costs), -len(costs)))
+        edges = [
+            {index: 1} | {key: cost[index] for key, cost in keyed if index in cost}
+            for index in range(size)
+        ]
+        vertex = {size: 1}
+        while (row := self._violated(vertex)) is not None:
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            slopes = [_dot(row, edge) for edge in edges]
+            best = -1
+            for index, slope in enumerate(slopes):
+                if slope > 0 and (
+                    best < 0 or _is_cheaper(edges[index], slope, edges[best], slopes[best])
+                ):
+                    best = index
+            if best < 0:
+                return None
+            along, rate = edges[best], slopes[best]
+            vertex = _eliminated(vertex, _dot(row, vertex), along, rate)
+            for index, slope in enumerate(slopes):
+                if slope and index != best:
+                    edges[index] = _eliminated(edges[index], slope, along, rate)
+        return [Fraction(vertex.get(index, 0), vertex[size]) for index in range(size)]
+
+    def _violated(self, vertex: _Vector) -> _Vector | None:
+        denominator = vertex[self._size]
+        rounded = np.array([vertex.get(key, 0) / denominator for key in range(self._size + 1)])
+        slacks = (self._rounded @ rounded) / (self._magnitudes @ np.abs(rounded) + 1e-290)
+        doubtful = np.flatnonzero(slacks < _SURELY_MET)
+        for index in doubtful[np.argsort(slacks[doubtful], kind="stable")].tolist():
+            slack = _dot(self._rows[index], vertex)
+            if slack < 0 and -slack > self._allowed[index] * denominator:
+                return self._rows[index]
+        return None
+
+
+def _whole(terms: Terms) -> _Vector:
+    scale = math.lcm(*(value.denominator for value in terms.values()))
+    return {
+        key: value.numerator * (scale // value.denominator) for key, value in terms.items() if value
+    }
+
+
+def _dot(row: _Vector, vector: _Vector) -> int:
+    return sum([value * row[key] for key, value in vector.items() if key in row])
+
+
+def _is_cheaper(edge: _Vector, slope: int, other: _Vector, other_slope: int) -> bool:
+    """The ratio test. Ties in cost go by the variables themselves, which prevents cycling."""
+    for key in sorted(edge.keys() | other.keys()):
+        if difference := edge.get(key, 0) * other_slope - other.get(key, 0) * slope:
+            return difference < 0
+    return False
+
+
+def _eliminated(vector: _Vector, slope: int, along: _Vector, rate: int) -> _Vector:
+    """`vector - slope / rate * along`, scaled to the smallest whole numbers."""
+    common = math.gcd(slope, rate)
+    slope, rate = slope // common, rate // common
+    moved = {key: value * rate for key, value in vector.items()}
+    for key, value in along.items():
+        moved[key] = moved.get(key, 0) - value * slope
+    common = math.gcd(*moved.values())
+    return {key: value // common for key, value in moved.items() if value}

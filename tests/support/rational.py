@@ -1,0 +1,142 @@
+"""Tiny, awkward instances, and their answers in exact fractions, with no code of the product."""
+
+from fractions import Fraction
+from itertools import combinations, product
+
+import numpy as np
+
+from sourcebench.models.basnet.instance import BasnetInstance
+
+RATES = (0, 0, 1e-6, 2e-6, 3e-6, 3.4e-6, 5e-6, 1e-4, 0.01, 0.02, 0.03, 0.05)
+LIMITS = (None, None, 0, 3.4e-6, 3.4e-6, 1e-4, 0.02, 0.03)
+
+
+def exact(number):
+    return None if number is None else Fraction(f"{number:.15g}")
+
+
+def rounded(number, digits=4):
+    return float(f"{number:.{digits}g}")
+
+
+def magnitudes(rng):
+    """A function that draws figures: tied, ordinary, of one odd size, or from 1e-3 to 1e8."""
+    size = 10.0 ** rng.integers(-3, 8)
+    return [
+        lambda: float(rng.integers(1, 4)),
+        lambda: rounded(rng.uniform(1, 10)),
+        lambda: rounded(size * rng.uniform(1, 10)),
+        lambda: rounded(10 ** rng.uniform(-3, 8)),
+        lambda: rounded(10 ** rng.uniform(-3, 8)),
+    ][rng.integers(5)]
+
+
+def awkward_basnet(seed, most_suppliers=5, most_items=3):
+    """It has ties, missing bids, zero limits and capacities that only just fall short."""
+    rng = np.random.default_rng([1, seed])
+    m, n = int(rng.integers(2, most_suppliers + 1)), int(rng.integers(1, most_items + 1))
+    amount = magnitudes(rng)
+    demand = [amount() for _ in range(n)]
+
+    def prices():
+        draw = magnitudes(rng)
+        row = [draw() for _ in range(m)]
+        odd = [[None, 0.0, row[0], row[0] * 1.0001] for _ in row]
+        return [o[rng.integers(4)] if rng.random() < 0.25 else p for p, o in zip(row, odd)]
+
+    def capacity(need):
+        shares = [need / 2, need / 4, 0.75 * need, need, max(need - 1, 0), need * (1 - 1e-8)]
+        choices = [None, None, None, None, 1.0, amount(), *shares]
+        choice = choices[rng.integers(len(choices))]
+        return choice and rounded(choice, 13)
+
+    document = {
+        "format": 1,
+        "problem": "basnet",
+        "name": f"awkward-{seed}",
+        "items": [f"I{item}" for item in range(n)],
+        "suppliers": [f"S{supplier}" for supplier in range(m)],
+        "demand": demand,
+        "price": [prices() for _ in range(n)],
+        "capacity": [[capacity(need) for _ in range(m)] for need in demand],
+    }
+    for rate in ("defect_rate", "late_rate"):
+        limits = [LIMITS[rng.integers(len(LIMITS))] for _ in range(n)]
+        rows = rng.choice(RATES, (n, m)).tolist()
+        for row, limit in zip(rows, limits, strict=True):
+            for supplier in np.flatnonzero(rng.random(m) < 0.4) if limit is not None else ():
+                factor = rng.choice([0, 0.5, 0.9, 1, 1 + 1e-7, 1 - 1e-7])
+                row[supplier] = rounded(limit * factor, 13)
+        document |= {rate: rows, f"max_{rate}": limits}
+    return BasnetInstance.from_document(document)
+
+
+def solved(rows, sides):
+    """The one solution of a square system, or None."""
+    table = [[*row, side] for row, side in zip(rows, sides, strict=True)]
+    for place in range(len(table)):
+        at = next((at for at in range(place, len(table)) if table[at][place]), None)
+        if at is None:
+            return None
+        pivot = table.pop(at)
+        table.insert(place, [Fraction(value) / pivot[place] for value in pivot])
+        for index, row in enumerate(table):
+            if index != place and row[place]:
+                table[index] = [a - row[place] * b for a, b in zip(row, table[place], strict=True)]
+    return [row[-1] for row in table]
+
+
+def item_plans(document, item, slack):
+    """The least cost of an item for each set of suppliers that a vertex of its LP buys from."""
+    bidders = [j for j, price in enumerate(document["price"][item]) if price is not None]
+    demand, wider = exact(document["demand"][item]), 1 + slack
+    capacity = document.get("capacity", {item: [None] * len(document["suppliers"])})[item]
+    caps = {j: demand if capacity[j] is None else exact(capacity[j]) * wider for j in bidders}
+    limited = [
+        ({j: exact(document[rate][item][j]) for j in bidders}, exact(limit) * demand)
+        for rate in ("defect_rate", "late_rate")
+        if rate in document and (limit := document[f"max_{rate}"][item]) is not None
+    ]
+    prices, plans = {j: exact(document["price"][item][j]) for j in bidders}, {}
+    for count in range(len(limited) + 1):
+        for tight, free in product(combinations(limited, count), combinations(bidders, count + 1)):
+            rows = [(dict.fromkeys(bidders, 1), demand), *tight]
+            others = [j for j in bidders if j not in free and caps[j] < demand]
+            for full in (
+                each for size in range(len(others) + 1) for each in combinations(others, size)
+            ):
+                sides = [side - sum(row[j] * caps[j] for j in full) for row, side in rows]
+                found = solved([[row[j] for j in free] for row, _ in rows], sides)
+                if found is None or not all(0 <= x <= caps[j] for j, x in zip(free, found)):
+                    continue
+                plan = dict(zip(free, found, strict=True)) | {j: caps[j] for j in full}
+                if all(sum(row[j] * plan[j] for j in plan) <= side for row, side in limited):
+                    used, cost = (
+                        frozenset(j for j in plan if plan[j]),
+                        sum(prices[j] * plan[j] for j in plan),
+                    )
+                    plans[used] = min(cost, plans.get(used, cost))
+    return plans
+
+
+def basnet_set_costs(instance, slack=0):
+    """Each set's cost, with capacities wider by the share `slack`."""
+    document, suppliers = instance.to_document(), range(len(instance.suppliers))
+    items = [item_plans(document, i, slack) for i, need in enumerate(document["demand"]) if need]
+    sets = (
+        frozenset(s) for size in range(len(suppliers) + 1) for s in combinations(suppliers, size)
+    )
+    return {
+        chosen: float(
+            sum(
+                min((c for used, c in plans.items() if used <= chosen), default=np.inf)
+                for plans in items
+            )
+        )
+        for chosen in sets
+    }
+
+
+def least_by_limit(set_costs):
+    sizes = range(max(map(len, set_costs)) + 1)
+    return np.array([min(c for s, c in set_costs.items() if len(s) <= k) for k in sizes])
