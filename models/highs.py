@@ -134,7 +134,11 @@ class HighsSolver:
             highs.cbMipImprovingSolution.subscribe(
                 lambda event: on_incumbent(np.array(event.data_out.mip_solution))
             )
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _STATUS.kNotset:
+            # HiGHS keeps one pool of threads, and refuses to run if the caller has made it with
+            # another size. 0 takes the pool as it is.
+            highs.setOptionValue("threads", 0)
+            highs.run()
         if on_incumbent is not None:
             highs.cbMipImprovingSolution.clear()
         self._solution = highs.getSolution()

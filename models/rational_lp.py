@@ -7,6 +7,7 @@ vector of whole numbers, and pivots on a violated row until there is none.
 import math
 import time
 from collections.abc import Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 
 import numpy as np
@@ -31,15 +32,25 @@ class RationalLp:
 
     def __init__(self, variables: int, rows: Sequence[Row], tolerance: Fraction | int = 0) -> None:
         """A row counts as met if it is missed by at most `tolerance` of its right-hand side."""
-        self._size = variables
-        rows = [*rows, *(({index: 1}, 0) for index in range(variables))]
-        # The key `variables` holds a row's constant, and a vertex's denominator.
-        self._rows = [_whole({**terms, variables: -side}) for terms, side in rows]
-        self._allowed = [tolerance * abs(row.get(variables, 0)) for row in self._rows]
-        self._rounded = np.zeros((len(rows), variables + 1))
-        for rounded, row in zip(self._rounded, self._rows, strict=True):
+        self._size, self._tolerance = variables, tolerance
+        self._rows: list[_Vector] = []
+        self._rounded = self._magnitudes = np.empty((0, variables + 1))
+        self._add([*(({index: 1}, 0) for index in range(variables)), *rows])
+
+    def with_rows(self, rows: Sequence[Row]) -> "RationalLp":
+        """A copy with further rows."""
+        extended = copy(self)
+        extended._add(rows)
+        return extended
+
+    def _add(self, rows: Sequence[Row]) -> None:
+        # The key after the last variable holds a row's constant, and a vertex's denominator.
+        whole = [_whole({**terms, self._size: -side}) for terms, side in rows]
+        rounded = np.zeros((len(rows), self._size + 1))
+        for floats, row in zip(rounded, whole, strict=True):
             largest = max(map(abs, row.values()), default=1)
-            rounded[list(row)] = [value / largest for value in row.values()]
+            floats[list(row)] = [value / largest for value in row.values()]
+        self._rows, self._rounded = self._rows + whole, np.vstack([self._rounded, rounded])
         self._magnitudes = np.abs(self._rounded)
 
     def minimise(self, costs: Sequence[Terms], deadline: float = math.inf) -> list[Fraction] | None:
@@ -80,9 +91,9 @@ class RationalLp:
         slacks = (self._rounded @ rounded) / (self._magnitudes @ np.abs(rounded) + 1e-290)
         doubtful = np.flatnonzero(slacks < _SURELY_MET)
         for index in doubtful[np.argsort(slacks[doubtful], kind="stable")].tolist():
-            slack = _dot(self._rows[index], vertex)
-            if slack < 0 and -slack > self._allowed[index] * denominator:
-                return self._rows[index]
+            slack = _dot(row := self._rows[index], vertex)
+            if slack < 0 and -slack > self._tolerance * abs(row.get(self._size, 0)) * denominator:
+                return row
         return None
 
 

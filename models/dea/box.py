@@ -1,5 +1,6 @@
 """A unit's weights as a search space in which every position is usable."""
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from sourcebench.models.arrays import Floats, frozen
 from sourcebench.models.dea.evaluation import objective_values
+from sourcebench.models.dea.rational_program import RationalProgram
 from sourcebench.models.dea.region import ROUNDING
-from sourcebench.models.errors import SourcebenchError
+from sourcebench.models.errors import InfeasibleError
 from sourcebench.models.point import Solution
 
 if TYPE_CHECKING:
@@ -47,9 +49,7 @@ class WeightBox:
         return objective_values(self._instance, self._unit, self.repair(positions)) * _SIGNS
 
     def solution(self, position: Floats) -> Solution:
-        weights = self.repair(np.asarray(position)[None])[0].tolist()
-        named = dict(zip(self._instance.criteria, weights, strict=True))
-        return {"unit": self._instance.units[self._unit], "weights": named}
+        return self._instance.solution(self._unit, self.repair(np.asarray(position)[None])[0])
 
     def repair(self, positions: Floats) -> Floats:
         """Feasible weights, one row a position. A position outside the box will do too."""
@@ -105,12 +105,16 @@ class WeightBox:
 
     @cached_property
     def _centre(self) -> Floats:
-        centre = self._instance.region.centre(self._unit)
-        if centre is None:
-            self._instance.check_feasible()
-            name = self._instance.units[self._unit]
-            raise SourcebenchError(f"the bounds leave {name} too little room. Widen them.")
-        return centre
+        instance, unit = self._instance, self._unit
+        centre = instance.region.centre(unit)
+        if centre is not None and instance.region.violations(unit, centre).max() <= ROUNDING:
+            return centre
+        instance.check_feasible()
+        vertex = RationalProgram(instance, math.inf).any_weights(unit)
+        if vertex is None:
+            name = instance.units[unit]
+            raise InfeasibleError(f"no weights are feasible for {name}. Widen the bounds.")
+        return vertex
 
 
 def _longest_step(room: Floats, used: Floats) -> Floats:

@@ -20,6 +20,7 @@ FEASIBILITY = 1e-7
 Such weights are moved to the nearest feasible ones before pricing, so the allowance buys nothing.
 """
 _LARGEST_WEIGHT = 1e100
+_NOISE = 1e-14
 
 
 def evaluate(instance: "DeaInstance", solution: Solution) -> Point:
@@ -39,6 +40,8 @@ def objective_values(instance: "DeaInstance", unit: int, weights: Floats) -> Flo
     """Efficiency, greatest deviation and total deviation of each row of feasible weights."""
     scaled = weights / instance.level
     deviations = np.maximum(scaled @ instance.region.deviations.T, 0.0)
+    if not instance.is_well_scaled:  # the rounding of a large unit's sums would swamp the others
+        deviations[deviations <= _NOISE * (scaled @ np.abs(instance.region.deviations).T)] = 0.0
     efficiency = np.minimum(scaled[:, len(instance.inputs) :] @ instance.y[unit], 1.0)
     return np.column_stack([efficiency, deviations.max(axis=1), deviations.sum(axis=1)])
 
@@ -62,7 +65,7 @@ def _feasible(instance: "DeaInstance", unit: int, weights: Floats) -> Floats:
     violations = region.violations(unit, weights)
     if violations.max() <= ROUNDING and ((region.floor <= weights) & (weights <= region.cap)).all():
         return weights + 0.0
-    if violations.max() <= FEASIBILITY:
+    if region.violations(unit, weights, lenient=True).max() <= FEASIBILITY:
         moved: Floats | None = weights
         for _ in range(3):
             if moved is None:

@@ -4,21 +4,22 @@ The facets of the hull of the points found so far are tried as weightings. An LP
 a facet or finds a point beyond it. When every facet is confirmed, the hull is the front.
 """
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from sourcebench.models.arrays import Floats
 from sourcebench.models.dea.hull import Hull, dominated_hull, margins
+from sourcebench.models.dea.instance import OBJECTIVES, DeaInstance
 from sourcebench.models.dea.program import Optimum, Program, UnsolvedError
 from sourcebench.models.dea.proof import PRECISION, Facet, SurfaceProof, UnitProof
-from sourcebench.models.point import Solution
+from sourcebench.models.dea.rational_front import rational_front
+from sourcebench.models.dea.rational_program import RationalProgram
+from sourcebench.models.errors import RejectedError, listed
+from sourcebench.models.point import Point, Solution, minimised
 from sourcebench.models.proof import Proof
 from sourcebench.models.run import Run
-
-if TYPE_CHECKING:
-    from sourcebench.models.dea.instance import DeaInstance
 
 _NO_VERTEX = PRECISION / 100
 """A point with a smaller margin lies on a face, or is dominated, and is not listed."""
@@ -26,31 +27,65 @@ _SAME_NORMAL = 1e-13
 _SECONDS_BETWEEN_PROOFS = 0.25
 
 
-def solve(instance: "DeaInstance", run: Run) -> Iterator[Solution | Proof]:
-    """Yields a unit's vertices when it is finished, and skips units that already are."""
-    proof = SurfaceProof.empty(instance.units)
-    finished: set[str] = set()
+def solve(instance: DeaInstance, run: Run) -> Iterator[Solution | Proof]:
+    """`highs`: exact arithmetic takes over wherever HiGHS cannot be relied on."""
+    return _solve(instance, run, with_highs=instance.is_well_scaled)
+
+
+def solve_rationally(instance: DeaInstance, run: Run) -> Iterator[Solution | Proof]:
+    return _solve(instance, run, with_highs=False)
+
+
+def _solve(instance: DeaInstance, run: Run, *, with_highs: bool) -> Iterator[Solution | Proof]:
+    proof, finished = SurfaceProof.empty(instance.units), set()
     if isinstance(run.proof, SurfaceProof):
         proof, finished = proof.merge(run.proof), run.proof.finished_units(run.starts)
     yield proof
-    program = Program(instance, run.seconds_left)
+    program = Program(instance, run.seconds_left) if with_highs else None
+    exact: RationalProgram | None = None
     fresh: dict[str, UnitProof] = {}
-    reported = run.seconds
+    unproven, reported = [], run.seconds
     for unit, name in enumerate(instance.units):
         if run.done:
             break
         if name in finished:
             continue
-        program.select(unit)
-        search = _Search(program)
-        search.run()
-        run.counters["lps"] = program.solves
-        yield from (program.solution(vertex.weights) for vertex in search.vertices)
-        fresh[name] = search.proof()
+        points: list[Point] = []
+        if program is not None:
+            program.select(unit)
+            search = _Search(program)
+            search.run()
+            points = _priced(instance, unit, [vertex.weights for vertex in search.vertices])
+            fresh[name] = search.proof()
+        if not (run.done or _is_whole(fresh.get(name), points)):
+            exact = exact or RationalProgram(instance, run.seconds_left)
+            weights, fresh[name] = rational_front(exact, unit)
+            points = _priced(instance, unit, weights)
+            unproven += [] if _is_whole(fresh[name], points) else [name]
+        run.counters["lps"] = sum(each.solves for each in (program, exact) if each is not None)
+        yield from (point.proposal() for point in points)
         if run.seconds - reported > _SECONDS_BETWEEN_PROOFS:
             proof, fresh, reported = proof.merge(SurfaceProof(fresh)), {}, run.seconds
             yield proof
     yield proof.merge(SurfaceProof(fresh))
+    if unproven and not run.done:
+        run.message = (
+            f"the fronts of {listed(unproven)} stay unproven: rounded to 16 digits, the exact "
+            "weights of some vertex break a constraint or no longer give that vertex. The "
+            "points shown are feasible. Compare units of more similar size, or widen the bounds."
+        )
+
+
+def _priced(instance: DeaInstance, unit: int, weights: Sequence[Floats]) -> list[Point]:
+    points = []
+    for each in weights:
+        with suppress(RejectedError):
+            points.append(instance.evaluate(instance.solution(unit, each)))
+    return points
+
+
+def _is_whole(proof: UnitProof | None, points: Sequence[Point]) -> bool:
+    return proof is not None and proof.is_reached(minimised(points, OBJECTIVES))
 
 
 class _Search:

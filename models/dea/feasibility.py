@@ -1,12 +1,15 @@
 """Whether every unit has feasible weights, and if not, why."""
 
+import math
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sourcebench.models.arrays import Floats
+from sourcebench.models.dea.rational_program import RationalProgram
 from sourcebench.models.dea.region import LP_OPTIONS, ROUNDING
-from sourcebench.models.errors import InfeasibleError, SourcebenchError, listed
+from sourcebench.models.errors import InfeasibleError, listed
 
 if TYPE_CHECKING:
     from sourcebench.models.dea.instance import DeaInstance
@@ -97,30 +100,35 @@ def _least_level(instance: "DeaInstance", enough: float) -> tuple[float, int]:
 
     Weights found for one unit bound the need of all, so few units take an LP of their own.
     """
-    region = instance.region
-    scale = region.floor.max()
-    if scale == 0:
+    if instance.region.floor.max() == 0:
         return 0.0, 0
-    from scipy.optimize import linprog
-
-    norms = np.abs(region.rows).sum(axis=1)
+    program = cache(lambda: RationalProgram(instance, math.inf))
     needs = np.full(len(instance.units), np.inf)
     solved = set()
     while (unit := int(needs.argmax())) not in solved and needs[unit] > enough:
-        found = linprog(
-            region.own_inputs(unit) / instance.x[unit].sum(),
-            A_ub=region.rows / norms[:, None],
-            b_ub=region.limits / norms / scale,
-            options=LP_OPTIONS,
-        )
-        if found.status == 2:
+        weights = _least_inputs(instance, unit) if instance.is_well_scaled else None
+        weights = program().least_inputs(unit) if weights is None else weights
+        if weights is None:
             raise InfeasibleError(
                 f"{instance.name}: weights of at least epsilon, {instance.epsilon:g}, within "
                 f"their bounds make a unit more than fully efficient. {_NO_LEVEL} "
                 "Set epsilon to 0, or widen the bounds."
             )
-        if not found.success:
-            raise SourcebenchError(f"{instance.name}: HiGHS could not test the weight bounds.")
-        needs = np.minimum(needs, instance.x @ found.x[: len(instance.inputs)] * scale)
+        needs = np.minimum(needs, instance.x @ weights[: len(instance.inputs)])
         solved.add(unit)
     return float(needs[unit]), unit
+
+
+def _least_inputs(instance: "DeaInstance", unit: int) -> Floats | None:
+    """`RationalProgram.least_inputs` by HiGHS, which is quicker. None proves nothing."""
+    from scipy.optimize import linprog
+
+    region = instance.region
+    scale, norms = region.floor.max(), np.abs(region.rows).sum(axis=1)
+    found = linprog(
+        region.own_inputs(unit) / instance.x[unit].sum(),
+        A_ub=region.rows / norms[:, None],
+        b_ub=region.limits / norms / scale,
+        options=LP_OPTIONS,
+    )
+    return found.x * scale if found.success else None

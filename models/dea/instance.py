@@ -28,6 +28,9 @@ OBJECTIVES = (
 )
 _TIE = 1e-10
 """Deviations are differences of sums near 1, so their rounding does not shrink with them."""
+_LEAST_SIZES = np.array([0.0, 1.0, 1.0])
+_WIDEST_SPAN = 1e4
+"""Beyond this ratio within a column, HiGHS's tolerances can hide a vertex."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,12 @@ class DeaInstance(Problem):
             "highs",
             "sourcebench.models.dea.exact:solve",
             "Every vertex and facet of each unit's front, by weighted-sum LPs",
+            exact=True,
+        ),
+        SolverSpec(
+            "rational",
+            "sourcebench.models.dea.exact:solve_rationally",
+            "The same in exact arithmetic, without HiGHS: slower, and free of tolerances",
             exact=True,
         ),
     )
@@ -149,6 +158,20 @@ class DeaInstance(Problem):
         return frozen(np.array([given.get(name, np.inf) for name in self.criteria]))
 
     @cached_property
+    def smallest_share(self) -> float:
+        """The least positive value in `x` and `y`."""
+        shares = np.hstack([self.x, self.y])
+        return float(shares[shares > 0].min())
+
+    @cached_property
+    def is_well_scaled(self) -> bool:
+        ends = np.array([end for _, *both in self.bounds for end in both if end > 0])
+        if len(ends) and self.input_level is not None:
+            ends = np.append(ends, self.input_level)
+        span = ends.max() / ends.min() if len(ends) else 1.0
+        return bool(max(span, 1 / self.smallest_share) <= _WIDEST_SPAN)
+
+    @cached_property
     def region(self) -> Region:
         return Region(self)
 
@@ -177,7 +200,7 @@ class DeaInstance(Problem):
         feasibility.check_feasible(self)
 
     def ties(self, values: Floats) -> Floats:
-        return _TIE * np.maximum(np.abs(values), 1.0)
+        return _TIE * np.maximum(np.abs(values), _LEAST_SIZES)
 
     def boxes(self) -> Sequence[WeightBox]:
         """One search space a unit; see `WeightBox` for how it meets the constraints."""
@@ -192,6 +215,11 @@ class DeaInstance(Problem):
         if not isinstance(name, str) or name not in self.unit_index:
             raise InputError(unknown("unit", name, self.units))
         return self.unit_index[name]
+
+    def solution(self, unit: int, weights: Floats) -> Solution:
+        """The solution to yield for a unit's position, and weights in the order of `criteria`."""
+        named = dict(zip(self.criteria, weights.tolist(), strict=True))
+        return {"unit": self.units[unit], "weights": named}
 
     def repair(
         self, unit: str, weights: Mapping[str, float] | Sequence[float] | Floats

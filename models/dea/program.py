@@ -10,7 +10,6 @@ import numpy as np
 from sourcebench.models.arrays import Floats
 from sourcebench.models.dea.formulation import STAGES, compact, dot
 from sourcebench.models.highs import HighsSolver
-from sourcebench.models.point import Solution
 
 if TYPE_CHECKING:
     from sourcebench.models.dea.instance import DeaInstance
@@ -61,15 +60,11 @@ class Program:
     def select(self, unit: int) -> None:
         """Makes the following solves those of this unit."""
         instance = self._instance
-        self._unit, self._size = unit, float(instance.x[unit].max())
+        self._size = float(instance.x[unit].max())
         self._model.scale.value = self._size / instance.level
         for index, value in enumerate((self._magnitudes[unit] / self._size).tolist()):
             self._model.own[index].value = value
         self._per_variable = np.array([-1.0, 1 / self._size, 1 / self._size])
-
-    def solution(self, weights: Floats) -> Solution:
-        named = dict(zip(self._instance.criteria, weights.tolist(), strict=True))
-        return {"unit": self._instance.units[self._unit], "weights": named}
 
     def minimise(self, direction: Floats, *, counting_greatest: bool = False) -> Optimum:
         """The least of `direction` times the minimised objectives. Raises `UnsolvedError`."""

@@ -38,6 +38,7 @@ class UnitProof:
     vertices: tuple[tuple[float, ...], ...] = ()
     """Every vertex, minimised; none while the unit is not finished."""
     facets: tuple[Facet, ...] = ()
+    engine: str = "highs"
 
     @cached_property
     def _planes(self) -> tuple[Floats, Floats]:
@@ -85,6 +86,7 @@ class _Facet(Schema):
 class _Surface(Schema):
     unit: str
     finished: bool
+    engine: str = "highs"
     vertices: list[_Triple]
     facets: list[_Facet]
 
@@ -118,6 +120,7 @@ class SurfaceProof(Proof):
             {
                 "unit": name,
                 "finished": name in finished,
+                **({} if unit.engine == "highs" else {"engine": unit.engine}),
                 "vertices": [[-first + 0.0, *rest] for first, *rest in unit.vertices],
                 "facets": [
                     {"normal": list(normal), "bound": bound, "vertices": list(corners)}
@@ -140,7 +143,8 @@ class SurfaceProof(Proof):
         proven = np.zeros(len(points), dtype=bool)
         for name, (positions, vectors) in _by_unit(points).items():
             proven[positions] = self.units.get(name, UnitProof()).proves(vectors)
-        return ["highs" if each else None for each in proven]
+        pairs = zip(points, proven, strict=True)
+        return [self.units[str(point.unit)].engine if each else None for point, each in pairs]
 
     def is_complete(self, points: Sequence[Point]) -> bool:
         return bool(points) and self.finished_units(points) == {*self.units, *_by_unit(points)}
@@ -201,7 +205,8 @@ def _read(index: int, surface: _Surface) -> UnitProof:
     """A stored surface, whose facets must be those of its vertices."""
     place = f"surfaces[{index}] ({surface.unit})"
     facets = tuple(Facet(tuple(f.normal), f.bound, tuple(f.vertices)) for f in surface.facets)
-    unit = UnitProof(tuple((-first, *rest) for first, *rest in surface.vertices), facets)
+    vertices = tuple((-first, *rest) for first, *rest in surface.vertices)
+    unit = UnitProof(vertices, facets, surface.engine)
     if any(min(facet.normal) < 0 or abs(sum(facet.normal) - 1) > 1e-9 for facet in facets):
         raise InputError(f"{place}: each normal must be shares that add up to 1. Solve again.")
     if any(corner >= len(unit.vertices) for facet in facets for corner in facet.corners):

@@ -1,16 +1,22 @@
 """Ranks units by one point each: from LPs, from a given front, or by classical efficiency."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sourcebench.models.arrays import Floats
 from sourcebench.models.budget import POLICY_SECONDS
 from sourcebench.models.dea.instance import OBJECTIVES, DeaInstance
 from sourcebench.models.dea.levels import levels, ranks
+from sourcebench.models.dea.rational_program import RationalProgram
 from sourcebench.models.dea.rules import RULES, Rule
-from sourcebench.models.errors import InputError, RejectedError, SourcebenchError, listed
+from sourcebench.models.errors import InfeasibleError, InputError, RejectedError, SourcebenchError, listed
 from sourcebench.models.front import Front
 from sourcebench.models.point import Point, minimised
 from sourcebench.models.schema import FORMAT
@@ -106,24 +112,44 @@ def _solved(
 ) -> dict[str, list[Point]]:
     from sourcebench.models.dea.program import Program, UnsolvedError
 
-    program = Program(instance, POLICY_SECONDS, staged=True)
+    deadline = time.monotonic() + POLICY_SECONDS
+    program = Program(instance, POLICY_SECONDS, staged=True) if instance.is_well_scaled else None
+    exact = cache(lambda: RationalProgram(instance, deadline - time.monotonic()))
+
+    def best(unit: int, stages: Sequence[Floats]) -> Point:
+        if program is not None:
+            with suppress(UnsolvedError, RejectedError):
+                return instance.evaluate(instance.solution(unit, program.lexicographic(stages).weights))
+        return _best_exactly(instance, exact(), unit, stages)
+
     directions = {rule.name: rule.directions(len(instance.units)) for rule in rules}
     chosen: dict[str, list[Point]] = {name: [] for name in directions}
-    for index, unit in enumerate(instance.units):
-        program.select(index)
+    for index in range(len(instance.units)):
+        if program is not None:
+            program.select(index)
         for name, stages in directions.items():
-            try:
-                solution = program.solution(program.lexicographic(stages).weights)
-                chosen[name].append(instance.evaluate(solution))
-            except (UnsolvedError, RejectedError):
-                raise SourcebenchError(
-                    f"{instance.name}: HiGHS found no accurate optimum for {unit} within the "
-                    "2-hour limit. Check for values that are billions of times smaller than "
-                    "others in their column, and for bounds that leave almost no room."
-                ) from None
+            chosen[name].append(best(index, stages))
         if progress is not None:
             progress((index + 1) / len(instance.units))
     return chosen
+
+
+def _best_exactly(
+    instance: DeaInstance, program: RationalProgram, unit: int, stages: Sequence[Floats]
+) -> Point:
+    name = instance.units[unit]
+    # A rule's shares, such as 1/3 for three units, must stay in exact proportion for ties to be seen.
+    weightings = [[Fraction(x).limit_denominator(10**12) for x in each.tolist()] for each in stages]
+    try:
+        optimum = program.minimise(unit, weightings)
+    except TimeoutError:
+        raise SourcebenchError(
+            f"{instance.name}: the 2-hour limit ran out at {name}, unit {unit + 1} of "
+            f"{len(instance.units)}. Rank fewer units, or use fewer criteria."
+        ) from None
+    if optimum is None:
+        raise InfeasibleError(f"{instance.name}: no weights are feasible for {name}. Widen the bounds.")
+    return instance.evaluate(instance.solution(unit, optimum.weights))
 
 
 def _ranking(

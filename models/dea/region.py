@@ -25,6 +25,8 @@ class Region:
     def __init__(self, instance: "DeaInstance") -> None:
         self.level = instance.level
         self.x = instance.x
+        # Where sizes differ widely, a weight far under the typical one can still decide a score.
+        self._negligible = None if instance.is_well_scaled else self.level * instance.smallest_share
         self.deviations = frozen(np.hstack([instance.x, -instance.y]))
         """Times the weights, each unit's deviation."""
         low, high = instance.low, instance.high
@@ -57,14 +59,15 @@ class Region:
         """Times the weights, the unit's `v·x`."""
         return np.maximum(self.deviations[unit], 0.0)
 
-    def sizes(self, unit: int, weights: Floats) -> Floats:
+    def sizes(self, unit: int, weights: Floats, *, lenient: bool = False) -> Floats:
         """The size of each row's terms, against which its violation is measured."""
         typical = self.level / self.x[unit].sum()
-        return np.asarray(np.abs(weights) @ self._magnitudes.T + typical * self._norms)
+        least = typical if lenient or self._negligible is None else self._negligible
+        return np.asarray(np.abs(weights) @ self._magnitudes.T + least * self._norms)
 
-    def violations(self, unit: int, weights: Floats) -> Floats:
+    def violations(self, unit: int, weights: Floats, *, lenient: bool = False) -> Floats:
         """How far each row is broken, relatively; last, how far `v·x` is from the level."""
-        rows = (self.rows @ weights - self.limits) / self.sizes(unit, weights)
+        rows = (self.rows @ weights - self.limits) / self.sizes(unit, weights, lenient=lenient)
         return np.append(rows, abs(self.own_inputs(unit) @ weights / self.level - 1))
 
     def nearest(self, unit: int, weights: Floats) -> Floats | None:

@@ -6,6 +6,7 @@ from itertools import combinations, product
 import numpy as np
 
 from sourcebench.models.basnet.instance import BasnetInstance
+from sourcebench.models.dea.instance import DeaInstance
 
 RATES = (0, 0, 1e-6, 2e-6, 3e-6, 3.4e-6, 5e-6, 1e-4, 0.01, 0.02, 0.03, 0.05)
 LIMITS = (None, None, 0, 3.4e-6, 3.4e-6, 1e-4, 0.02, 0.03)
@@ -140,3 +141,70 @@ def basnet_set_costs(instance, slack=0):
 def least_by_limit(set_costs):
     sizes = range(max(map(len, set_costs)) + 1)
     return np.array([min(c for s, c in set_costs.items() if len(s) <= k) for k in sizes])
+
+
+def awkward_dea(seed, most_units=4):
+    """It has ties, zeros, repeated units, and sometimes bounds or an epsilon."""
+    rng = np.random.default_rng([2, seed])
+    units, inputs, outputs = int(rng.integers(2, most_units + 1)), *rng.integers(1, 3, 2).tolist()
+    span = rng.choice([0, 0, 2, 4, 6])
+
+    def column():
+        draw = (lambda: rounded(10 ** rng.uniform(0, span))) if span else magnitudes(rng)
+        return [0.0 if rng.random() < 0.1 else draw() for _ in range(units)]
+
+    table = np.array([column() for _ in range(inputs + outputs)]).T
+    table[table[:, :inputs].max(axis=1) == 0, 0] = table[:, 0].max() or 1.0
+    if rng.random() < 0.15:
+        table[-1] = table[0]
+    names = [*(f"x{index}" for index in range(inputs)), *(f"y{index}" for index in range(outputs))]
+    columns = dict(zip(names, table.T.tolist(), strict=True))
+    document = {
+        "format": 1,
+        "problem": "dea",
+        "name": f"awkward-{seed}",
+        "units": [f"U{unit}" for unit in range(units)],
+        "inputs": {name: columns[name] for name in names[:inputs]},
+        "outputs": {name: columns[name] for name in names[inputs:]},
+        "epsilon": float(rng.choice([0, 0, 0, 0, 0, 1e-9, 1e-6, 1e-3])),
+    }
+    if rng.random() < 0.3:
+        ends = ([0.2, 0.6], [0, 3], [0.5, 0.5], [1e-6, 1], [0.01, 1e5])
+        document["weight_bounds"] = {n: ends[rng.integers(5)] for n in names if rng.random() < 0.6}
+        document |= {"input_level": 0.5} if rng.random() < 0.3 else {}
+    return DeaInstance.from_document(document)
+
+
+def dea_vectors(instance, unit):
+    """The minimised objectives at every vertex of a unit's LP. Its front is on their hull."""
+    document = instance.to_document()
+    names, inputs = [*document["inputs"], *document["outputs"]], len(document["inputs"])
+    columns = [
+        [sign * exact(value) / (exact(max(column)) or 1) for value in column]
+        for sign, side in ((1, "inputs"), (-1, "outputs"))
+        for column in document[side].values()
+    ]
+    deviations, size = list(zip(*columns, strict=True)), len(names)
+    level, bounds = exact(document.get("input_level", 1)), document.get("weight_bounds", {})
+
+    def row(terms):
+        return [terms.get(name, 0) for name in names] + [0]
+
+    # Each row times the weights and the greatest deviation is at least its side.
+    rows = [([*each, 0], 0) for each in deviations]
+    rows += [([*(-x for x in each), 1], 0) for each in deviations]
+    rows += [(row({name: 1}), exact(document["epsilon"])) for name in names]
+    for name, (low, high) in bounds.items():
+        if "input_level" in document:
+            rows += [(row({name: 1}), exact(low)), (row({name: -1}), -exact(high))]
+        else:
+            others = [other for other in bounds if other != name]
+            rows += [(row({name: exact(bounds[o][1]), o: -exact(low)}), 0) for o in others if low]
+    own = [max(x, 0) for x in deviations[unit][:inputs]] + [0] * (size - inputs + 1)
+    vectors = set()
+    for tight in combinations(dict.fromkeys((tuple(r), side) for r, side in rows), size):
+        found = solved([own, *(r for r, _ in tight)], [level, *(side for _, side in tight)])
+        if found and all(sum(a * x for a, x in zip(r, found, strict=True)) >= s for r, s in rows):
+            each = [sum(a * x for a, x in zip(d, found, strict=False)) / level for d in deviations]
+            vectors.add((each[unit] - 1, max(each), sum(each)))
+    return np.array(sorted(vectors), dtype=float).reshape(-1, 3)
