@@ -34,6 +34,7 @@ class RationalLp:
         """A row counts as met if it is missed by at most `tolerance` of its right-hand side."""
         self._size, self._tolerance = variables, tolerance
         self._rows: list[_Vector] = []
+        self._last_tight: list[int] = []  # shared with copies
         self._rounded = self._magnitudes = np.empty((0, variables + 1))
         self._add([*(({index: 1}, 0) for index in range(variables)), *rows])
 
@@ -65,8 +66,9 @@ class RationalLp:
             {index: 1} | {key: cost[index] for key, cost in keyed if index in cost}
             for index in range(size)
         ]
-        vertex = {size: 1}
-        while (row := self._violated(vertex)) is not None:
+        vertex, tight = {size: 1}, list(range(size))
+        while (violated := self._violated(vertex)) is not None:
+            row = self._rows[violated]
             if time.monotonic() > deadline:
                 raise TimeoutError
             slopes = [_dot(row, edge) for edge in edges]
@@ -78,22 +80,26 @@ class RationalLp:
                     best = index
             if best < 0:
                 return None
-            along, rate = edges[best], slopes[best]
+            along, rate, tight[best] = edges[best], slopes[best], violated
             vertex = _eliminated(vertex, _dot(row, vertex), along, rate)
             for index, slope in enumerate(slopes):
                 if slope and index != best:
                     edges[index] = _eliminated(edges[index], slope, along, rate)
+        self._last_tight[:] = tight
         return [Fraction(vertex.get(index, 0), vertex[size]) for index in range(size)]
 
-    def _violated(self, vertex: _Vector) -> _Vector | None:
+    def _violated(self, vertex: _Vector) -> int | None:
         denominator = vertex[self._size]
         rounded = np.array([vertex.get(key, 0) / denominator for key in range(self._size + 1)])
         slacks = (self._rounded @ rounded) / (self._magnitudes @ np.abs(rounded) + 1e-290)
         doubtful = np.flatnonzero(slacks < _SURELY_MET)
+        # Rows that fixed the last optimum go first: the next is usually near it.
+        last = [index for index in self._last_tight if index < len(slacks)]
+        slacks[last] -= 2.0 * (slacks[last] < -_SURELY_MET)
         for index in doubtful[np.argsort(slacks[doubtful], kind="stable")].tolist():
             slack = _dot(row := self._rows[index], vertex)
             if slack < 0 and -slack > self._tolerance * abs(row.get(self._size, 0)) * denominator:
-                return row
+                return int(index)
         return None
 
 

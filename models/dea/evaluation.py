@@ -40,9 +40,10 @@ def objective_values(instance: "DeaInstance", unit: int, weights: Floats) -> Flo
     """Efficiency, greatest deviation and total deviation of each row of feasible weights."""
     scaled = weights / instance.level
     deviations = np.maximum(scaled @ instance.region.deviations.T, 0.0)
+    efficiency = np.minimum(scaled[:, len(instance.inputs) :] @ instance.y[unit], 1.0)
     if not instance.is_well_scaled:  # the rounding of a large unit's sums would swamp the others
         deviations[deviations <= _NOISE * (scaled @ np.abs(instance.region.deviations).T)] = 0.0
-    efficiency = np.minimum(scaled[:, len(instance.inputs) :] @ instance.y[unit], 1.0)
+        efficiency[deviations[:, unit] == 0] = 1.0
     return np.column_stack([efficiency, deviations.max(axis=1), deviations.sum(axis=1)])
 
 
