@@ -1,6 +1,7 @@
 """Verifying and scoring a front."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -8,13 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from sourcebench.bench import verification
+from sourcebench.bench.claims import is_whole, refuted_statement
 from sourcebench.bench.journal import OnProgress
 from sourcebench.bench.references import reference_for
+from sourcebench.bench.reproving import reproved
 from sourcebench.bench.scoring import Score, check_tolerance, score_front
 from sourcebench.bench.verification import Verification
 from sourcebench.data.files import located, read_json
 from sourcebench.data.fronts import front_from_document, front_to_document
 from sourcebench.files import InstanceLike, PathLike, load
+from sourcebench.models.budget import Budget, parse_duration
 from sourcebench.models.errors import InfeasibleError, InputError, SourcebenchError, shown
 from sourcebench.models.front import Front
 from sourcebench.models.problem import Problem
@@ -22,11 +26,34 @@ from sourcebench.models.problem import Problem
 FrontLike = Front | PathLike | Mapping[str, Any]
 
 
-def verify(instance: InstanceLike, front: FrontLike) -> Verification:
-    """Checks every claim of a front that can be checked without solving again."""
+def verify(
+    instance: InstanceLike,
+    front: FrontLike,
+    *,
+    reprove: bool = False,
+    solver: str | None = None,
+    time_limit: str | float | None = None,
+    workers: int = 1,
+    on_progress: OnProgress | None = None,
+) -> Verification:
+    """Checks a front's claims. Its bounds are checked only with `reprove`.
+
+    That solves the instance again with `solver`, by default an exact one other than the front's,
+    on `workers` cores, until every bound is settled or `time_limit` (or 2 hours) is spent.
+    """
+    if not reprove and (solver, time_limit, workers) != (None, None, 1):
+        raise InputError(
+            "a solver, a time limit and workers are for solving again. Add --reprove "
+            "(reprove=True in Python), or leave them out."
+        )
+    budget = Budget(None if time_limit is None else parse_duration(time_limit))
     problem, document = load(instance), front_document(front)
     with naming_front(front):
-        return verification.verify(problem, document)
+        outcome = verification.verify(problem, document)
+    if not (reprove and outcome.ok):
+        return outcome
+    stated = front_from_document(document)
+    return reproved(problem, stated, outcome, solver, budget, workers, on_progress)
 
 
 def score(
@@ -45,22 +72,31 @@ def score(
     check_tolerance(tolerance)
     problem = load(instance)
     priced = priced_front(problem, front)
-    exact = reference_front(problem, reference, reference_time_limit)
-    return score_front(problem, priced, exact, tolerance)
+    exact = reference_front(problem, reference, reference_time_limit, scored=priced)
+    return checked_score(problem, front, priced, exact, tolerance)
 
 
 def priced_front(instance: Problem, front: FrontLike) -> Front:
-    """A front from its solutions alone. It keeps its proof only if it passes verification."""
+    """A front from its solutions alone."""
     document = front_document(front)
     with naming_front(front):
-        priced = verification.reprice(instance, document)
-    try:
-        if document.get("status") in ("complete", "partial") and verify(instance, document):
-            stated = front_from_document(document)
-            return replace(priced, status=stated.status, proof=stated.proof)
-    except InputError:
-        pass  # only the solutions are required
-    return priced
+        return verification.reprice(instance, document)
+
+
+def checked_score(
+    instance: Problem, front: FrontLike, priced: Front, reference: Front, tolerance: float | None
+) -> Score:
+    """The score of `priced`, the solutions of `front`. Warns of a claim that is refuted."""
+    document = front_document(front)
+    refuted = refuted_statement(instance, document, priced, reference)
+    if refuted is not None:
+        name = front if isinstance(front, str | os.PathLike) else "the front"
+        warnings.warn(
+            f"{name} makes a false claim: {refuted}. Only its solutions are scored.", stacklevel=3
+        )
+    elif document.get("status") == "complete" and is_whole(priced, reference):
+        priced = replace(priced, status="complete", proof=reference.proof)
+    return replace(score_front(instance, priced, reference, tolerance), refuted=refuted)
 
 
 def reference_front(
@@ -68,10 +104,11 @@ def reference_front(
     given: FrontLike | None,
     time_limit: str | float | None,
     on_progress: OnProgress | None = None,
+    scored: Front | None = None,
 ) -> Front:
     """The given reference once it is verified, or else the stored one."""
     if given is None:
-        solved = reference_for(instance, time_limit, on_progress=on_progress)
+        solved = reference_for(instance, time_limit, on_progress=on_progress, scored=scored)
         if solved.stopped == "interrupted":
             raise KeyboardInterrupt  # what was found is in the store, for next time
         if solved.stopped in ("crashed", "out-of-memory"):

@@ -3,7 +3,7 @@
 import threading
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +18,13 @@ from sourcebench.bench.planning import Plan, Step, make_plan
 from sourcebench.bench.plugins import spec_of
 from sourcebench.bench.pool import Backend, LocalPool, Task
 from sourcebench.bench.results import BenchResult, load_results
-from sourcebench.bench.solving import MOST_WORKERS, Checkpoints, check_whole, uninterrupted
+from sourcebench.bench.solving import (
+    MOST_WORKERS,
+    Checkpoints,
+    check_whole,
+    refutes_its_start,
+    uninterrupted,
+)
 from sourcebench.bench.store import ReferenceStore, best_known
 from sourcebench.bench.suite import Suite
 from sourcebench.data.files import check_writable
@@ -45,11 +51,9 @@ def run_suite(
         with closing(_backend(workers, scheduler)) as backend:
             stored.write_manifest(plan.manifest)
             campaign = _Campaign(suite, stored, plan, on_progress)
-            uninterrupted(lambda: campaign.run(backend, stop), stop)
-        if stop.is_set():
-            raise KeyboardInterrupt
-        result = load_results(folder)
-        campaign.share(result)
+            result = campaign.result_of(lambda: campaign.run(backend, stop), stop)
+            if refuted := campaign.refuted():
+                result = campaign.result_of(lambda: campaign.prove(refuted, backend, stop), stop)
     return replace(result, reused=campaign.reused)
 
 
@@ -88,7 +92,20 @@ class _Campaign:
         self._instances = StoredInstances(folder, checksums)
         self._distinct = list({sha256: name for name, sha256 in checksums.items()}.values())
         self._meter = _Meter(on_progress)
+        self._refuted: set[str] = set()
         self.reused = 0
+
+    def result_of(self, work: Callable[[], None], stop: threading.Event) -> BenchResult:
+        uninterrupted(work, stop)
+        if stop.is_set():
+            raise KeyboardInterrupt
+        result = load_results(self._folder.path)
+        self._share(result)
+        return result
+
+    def refuted(self) -> list[str]:
+        """The instances whose references have lost their proofs to a better solution."""
+        return sorted(self._refuted)
 
     def run(self, backend: Backend, stop: threading.Event) -> None:
         # Runs come first, so that a faulty plug-in shows at once and not after hours of proving.
@@ -96,17 +113,21 @@ class _Campaign:
         self.reused = len(self._plan.steps) - len(steps)
         self._meter.begin("runs", len(self._plan.steps), self.reused)
         backend.run(map(self._run_task, steps), stop)
-        due = [name for name in self._distinct if not stop.is_set() and self._lacks_reference(name)]
+        self.prove(self._distinct, backend, stop)
+
+    def prove(self, names: list[str], backend: Backend, stop: threading.Event) -> None:
+        due = [name for name in names if not stop.is_set() and self._lacks_reference(name)]
         self._meter.begin("references", len(due), 0)
         cores = max(1, backend.cores // max(1, len(due)))
         backend.run(filter(None, (self._reference_task(name, cores) for name in due)), stop)
 
-    def share(self, result: BenchResult) -> None:
+    def _share(self, result: BenchResult) -> None:
         """Stores the references that runs may have improved, for other commands to use."""
         for name in self._distinct:
             if (reference := result.references[name]).status != "complete":
                 for store in self._stores():
-                    store.add(self._instances[name], [reference])
+                    if store.add(self._instances[name], [reference]):
+                        self._refuted.add(name)
 
     def _stores(self) -> list[ReferenceStore]:
         """Where results go: to the user's store too, even when that is not read."""
@@ -156,6 +177,8 @@ class _Campaign:
         def finish(record: Record) -> None:
             if saver is not None:
                 saver.save(record.front)
+            if refutes_its_start(job, record.front):
+                self._refuted.add(instance.name)
             if record.front.stopped == "interrupted":
                 return
             if key is not None:

@@ -22,6 +22,8 @@ class Collector:
     def __init__(self, instance: Problem) -> None:
         self.instance = instance
         self.proof: Proof | None = None
+        self.refutation: str | None = None
+        """Why the proof was withdrawn, if it was."""
         self.rejected = 0
         self.rejections: list[str] = []
         self._signs = signs(instance.objectives)
@@ -56,7 +58,20 @@ class Collector:
         return kept
 
     def prove(self, proof: Proof) -> None:
-        self.proof = proof if self.proof is None else self.proof.merge(proof)
+        if self.refutation is None:  # a solver's later proofs build on its earlier ones
+            self.proof = proof if self.proof is None else self.proof.merge(proof)
+
+    def front_without_false_proof(self, solver: str, *, exact: bool, **details: Any) -> Front:
+        """`front`, but a proof that a point refutes is withdrawn, and the message says so."""
+        try:
+            front = self.front(solver, exact=exact, **details)
+        except ContradictionError:
+            assert self.proof is not None
+            self.refutation, self.proof = self.proof.contradiction(self.points()), None
+            front = self.front(solver, exact=exact, **details)
+        if self.refutation is None or front.stopped in ("crashed", "out-of-memory"):
+            return front
+        return withdrawn(front, self.refutation)
 
     def points(self) -> list[Point]:
         return [point for archive in self._archives.values() for point in archive.points()]
@@ -95,6 +110,17 @@ class Collector:
             rejections=tuple(self.rejections),
             **details,
         )
+
+
+def withdrawn(front: Front, refutation: str) -> Front:
+    """A front's solutions, without any of its claims."""
+    return replace(
+        front,
+        status="partial",
+        points=tuple(replace(point, proven=False, engine=None) for point in front.points),
+        proof=None,
+        message=f"its proof is withdrawn, because {refutation}. The solutions are kept.",
+    )
 
 
 def _without_refuted(proof: Proof, points: list[Point]) -> tuple[list[Point], list[str | None]]:

@@ -96,7 +96,7 @@ class Execution:
                 self._report(found)
         except BudgetSpent:
             run.counters["cut_off"] = 1
-        return collector.front(
+        return collector.front_without_false_proof(
             spec.name,
             exact=spec.exact,
             seconds=run.seconds,

@@ -78,7 +78,7 @@ class Journal:
         collector = self._collect()
         collector.rejected = self._pulse.rejected
         collector.rejections = list(self._pulse.rejections)
-        return collector.front(
+        return collector.front_without_false_proof(
             self.spec.name,
             exact=self.spec.exact,
             seconds=self.seconds,

@@ -1,10 +1,13 @@
 """Combining fronts of one instance, and moving between their bare and priced forms."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
-from sourcebench.bench.collector import Collector
-from sourcebench.models.errors import InputError, RejectedError
+from sourcebench.bench.collector import Collector, withdrawn
+from sourcebench.models.errors import ContradictionError, InputError, RejectedError
 from sourcebench.models.front import Front
 from sourcebench.models.point import Point
 from sourcebench.models.problem import Problem
@@ -17,12 +20,43 @@ def empty_reference(instance: Problem) -> Front:
     return Collector(instance).front(BEST_KNOWN, exact=False)
 
 
-def merged(instance: Problem, reference: Front, others: Iterable[Front]) -> Front:
+OnRefuted = Callable[[Front, str], None]
+"""Hears of a front whose proof is withdrawn, and of what refutes it."""
+
+
+def warn_of_refuted(front: Front, refutation: str) -> None:
+    warnings.warn(
+        f"{front.instance_name}: a proof by {front.solver} is wrong: {refutation}. It is "
+        "withdrawn, and its solutions are kept.",
+        stacklevel=2,
+    )
+
+
+def merged(
+    instance: Problem,
+    reference: Front,
+    others: Iterable[Front],
+    on_refuted: OnRefuted = warn_of_refuted,
+) -> Front:
     """A reference with the points and proofs of other priced fronts added.
 
-    Raises `ContradictionError` if any point beats any proof.
+    A proof that any point refutes is left out whole: its other bounds are no more to be trusted.
     """
     fronts = [reference, *others]
+    with suppress(ContradictionError):
+        return _union(instance, fronts)
+    # Only a point that the evaluator accepts today can refute anything.
+    fronts = [repriced(instance, front, on_refuted, drop_rejected=True) for front in fronts]
+    points = [point for front in fronts for point in front.points]
+    for position, front in enumerate(fronts):
+        if front.proof is not None and (refutation := front.proof.contradiction(points)):
+            on_refuted(front, refutation)
+            fronts[position] = replace(withdrawn(front, refutation), message=None)
+    return _union(instance, fronts)
+
+
+def _union(instance: Problem, fronts: list[Front]) -> Front:
+    reference = fronts[0]
     if instance.front_is_sampled:  # a run can only fall between the samples of a known curve
         fronts = [front for front in fronts if front.status != "heuristic"] or fronts
     collector = Collector(instance)
@@ -48,7 +82,13 @@ def merged(instance: Problem, reference: Front, others: Iterable[Front]) -> Fron
     )
 
 
-def repriced(instance: Problem, front: Front) -> Front:
+def repriced(
+    instance: Problem,
+    front: Front,
+    on_refuted: OnRefuted = warn_of_refuted,
+    *,
+    drop_rejected: bool = False,
+) -> Front:
     """A stored front with every point priced again, and its status derived from its proof."""
     if front.instance_sha256 != instance.sha256:
         raise InputError(
@@ -60,15 +100,17 @@ def repriced(instance: Problem, front: Front) -> Front:
         try:
             collector.add(instance.appraise(point.proposal()))
         except RejectedError as error:
-            raise InputError(f"points[{number}] fails checking: {error}") from None
+            if not drop_rejected:
+                raise InputError(f"points[{number}] fails checking: {error}") from None
     if front.proof is not None:
         if fault := instance.audit_proof(front.proof):
             raise InputError(fault)
         collector.prove(front.proof)
-    priced = collector.front(front.solver, exact=front.status != "heuristic")
-    return replace(
-        front, instance_name=instance.name, status=priced.status, points=priced.points, dominated=()
-    )
+    priced = collector.front_without_false_proof(front.solver, exact=front.status != "heuristic")
+    if collector.refutation is not None:
+        on_refuted(front, collector.refutation)
+    claims: dict[str, Any] = {"status": priced.status, "proof": priced.proof}
+    return replace(front, instance_name=instance.name, points=priced.points, dominated=(), **claims)
 
 
 def bare_point(instance: Problem, point: Point) -> Point:

@@ -6,9 +6,8 @@ from sourcebench.bench.job import Job
 from sourcebench.bench.journal import OnProgress
 from sourcebench.bench.merging import bare_front, empty_reference
 from sourcebench.bench.solvers import built_in_solvers
-from sourcebench.bench.solving import Checkpoints, make_job, supervised
+from sourcebench.bench.solving import make_job, solve_exactly
 from sourcebench.bench.store import Entry, ReferenceStore
-from sourcebench.bench.supervisor import Supervisor
 from sourcebench.models.budget import POLICY_SECONDS, Budget, parse_duration
 from sourcebench.models.errors import InputError, unknown
 from sourcebench.models.front import Front
@@ -67,19 +66,22 @@ def reference_for(
     workers: int = 1,
     memory_limit: str | int | None = None,
     on_progress: OnProgress | None = None,
+    scored: Front | None = None,
 ) -> Front:
     """The best reference to be had within `time_limit`; see `ReferencePolicy` for the arguments.
 
     Its `shipped` says whether it came with the package. If the solve that this call made crashed
-    or was interrupted, its `stopped` and `message` say so.
+    or was interrupted, its `stopped` and `message` say so. If `scored`, a priced front, refutes a
+    stored proof, that proof is withdrawn and made again.
     """
     policy, store = ReferencePolicy(time_limit, solver, fresh), ReferenceStore()
     policy.solver_for(instance.problem)
     instance.check_feasible()
     entry = Entry(empty_reference(instance)) if fresh else store.load(instance)
+    if scored and entry.front.proof and entry.front.proof.contradiction(scored.points):
+        store.add(instance, [replace(scored, status="heuristic", proof=None)])
+        entry = store.load(instance)
     job = policy.job(instance, entry, workers, memory_limit)
     if job is None:
         return entry.front
-    checkpoints = Checkpoints([store], instance, job, entry.spent.get(str(job.solver), 0.0))
-    with Supervisor() as supervisor:
-        return supervised(supervisor, instance, job, checkpoints, on_progress)
+    return solve_exactly(instance, job, store, entry.spent.get(str(job.solver), 0.0), on_progress)

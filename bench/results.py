@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sourcebench.bench.collector import withdrawn
 from sourcebench.bench.folder import PlannedRun, Record, RunFolder, StoredInstances
-from sourcebench.bench.merging import bare_front, merged
+from sourcebench.bench.merging import bare_front, merged, repriced
 from sourcebench.bench.scoring import Score, Scorer
 from sourcebench.bench.store import best_known
 from sourcebench.bench.trace import Trace
 from sourcebench.models.budget import Budget
-from sourcebench.models.errors import InputError
+from sourcebench.models.errors import ContradictionError, InputError
 from sourcebench.models.front import Front
 from sourcebench.models.problem import Problem
 from sourcebench.models.schema import FORMAT
@@ -149,7 +150,7 @@ class BenchResult:
 
 
 def load_results(folder: str | Path) -> BenchResult:
-    """Reads a `bench` folder. Raises `ContradictionError` if a run beats a proven bound."""
+    """Reads a `bench` folder. A proof that some run refutes is left out, with a warning."""
     stored = RunFolder(folder)
     manifest = stored.read_manifest()
     instances = StoredInstances(stored, {each.name: each.sha256 for each in manifest.instances})
@@ -185,6 +186,13 @@ def _readable_record(folder: RunFolder, key: str) -> Record | None:
 
 def _scored(instance: Problem, run: PlannedRun, record: Record, scorer: Scorer) -> RunResult:
     front = replace(record.front, instance_name=instance.name, solver=run.solver)
+    try:
+        score = scorer.score(front)
+    except ContradictionError:  # the reference has withstood its points, so one is not feasible
+        front = bare_front(instance, repriced(instance, front, drop_rejected=True))
+        score = scorer.score(front)
+    if score.refuted is not None:
+        front = withdrawn(front, score.refuted)
     return RunResult(
         instance_name=instance.name,
         instance_sha256=instance.sha256,
@@ -194,7 +202,7 @@ def _scored(instance: Problem, run: PlannedRun, record: Record, scorer: Scorer) 
         budget=record.budget,
         front=front,
         trace=record.trace,
-        score=scorer.score(front),
+        score=score,
         failure=record.failure,
         cpu_seconds=record.cpu_seconds,
         peak_memory=record.peak_memory,

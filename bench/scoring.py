@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from sourcebench.bench.claims import is_whole, refuted_claim
 from sourcebench.bench.yardstick import Yardstick
 from sourcebench.models.arrays import Floats, Ints
 from sourcebench.models.errors import ContradictionError, InputError, shown
@@ -55,6 +56,8 @@ class Score:
     """Whether the reference is a sample of a known curve."""
     gap_profile: Sequence[Mapping[str, float | None]] = field(default=(), repr=False)
     """The gap at each limit, for a model that is swept over one."""
+    refuted: str | None = None
+    """A claim of the front's own that the reference shows to be false."""
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -65,7 +68,8 @@ class Score:
     def to_document(self) -> dict[str, Any]:
         """What `sourcebench score --json` prints."""
         profile = {"gap_profile": list(map(dict, self.gap_profile))} if self.gap_profile else {}
-        return {"format": FORMAT, **self._row(), "rejections": list(self.rejections), **profile}
+        faults = {"rejections": list(self.rejections), "refuted": self.refuted}
+        return {"format": FORMAT, **self._row(), **faults, **profile}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row, with a column for each indicator."""
@@ -93,6 +97,7 @@ class Score:
             hypervolume_estimated=rest.pop("hypervolume_estimated", False),
             reference_sampled=rest.pop("reference_sampled", False),
             gap_profile=tuple(rest.pop("gap_profile", ())),
+            refuted=rest.pop("refuted", None),
             indicators=rest,
         )
 
@@ -132,13 +137,17 @@ class Scorer:
         if reference.proof is not None and (clash := reference.proof.contradiction(front.points)):
             raise ContradictionError(
                 f"{instance.name}: {clash}. The reference's proof is wrong, so no score that "
-                "rests on it can be trusted. Please report this, with the instance and the fronts."
+                "rests on it can be trusted. Solve the instance again, or leave the reference out."
             )
+        if refuted := refuted_claim(front, reference):
+            front = replace(front, status="heuristic", proof=None)
+        # A front stands for a whole surface only if the reference's proof finds every vertex in it.
+        whole = front.status == "complete" and is_whole(front, reference)
         found = front.by_unit()
         units = [
             yardstick.measure(
                 minimised(found.get(unit, []), instance.objectives),
-                whole=front.status == reference.status == "complete",
+                whole=whole,
                 tolerance=self._tolerance,
             )
             for unit, yardstick in self._yardsticks.items()
@@ -159,6 +168,7 @@ class Scorer:
             hypervolume_estimated=is_estimated(len(instance.objectives)),
             reference_sampled=instance.front_is_sampled,
             gap_profile=tuple(map(_finite, instance.gap_profile(front, reference))),
+            refuted=refuted,
         )
 
     def hypervolume_ratios(self, values: Floats, units: Floats, prefixes: Ints) -> Floats:

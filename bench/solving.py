@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from sourcebench.bench.collector import withdrawn
 from sourcebench.bench.execution import checked_options
 from sourcebench.bench.job import Job
 from sourcebench.bench.journal import Journal, OnProgress, Progress
@@ -60,9 +61,39 @@ def solve_instance(
             return known
         job = replace(job, known=bare_front(instance, known))
         spent = entry.spent.get(spec.name, 0.0)
+    if not spec.exact:
+        with Supervisor() as supervisor:
+            return supervised(supervisor, instance, job, None, on_progress)
+    return solve_exactly(instance, job, store, spent, on_progress)
+
+
+def solve_exactly(
+    instance: Problem,
+    job: Job,
+    store: ReferenceStore,
+    spent: float,
+    on_progress: OnProgress | None,
+    until: Callable[[Front], bool] | None = None,
+) -> Front:
+    """Runs an exact job and stores it, again if it refutes the proof that it continued from."""
     with Supervisor() as supervisor:
-        saver = Checkpoints([store], instance, job, spent) if spec.exact else None
-        return supervised(supervisor, instance, job, saver, on_progress)
+        saver = Checkpoints([store], instance, job, spent)
+        front = supervised(supervisor, instance, job, saver, on_progress, until)
+        left = (job.budget.seconds or POLICY_SECONDS) - front.seconds
+        if refutes_its_start(job, front) and front.stopped == "finished" and left > 0:
+            known = bare_front(instance, front)
+            job = replace(job, known=known, budget=replace(job.budget, seconds=left))
+            saver = Checkpoints([store], instance, job, 0.0)
+            front = supervised(supervisor, instance, job, saver, on_progress, until)
+    if saver.refuted and front.proof is not None:
+        refutation = front.proof.contradiction(store.load(instance).front.points)
+        return front if refutation is None else withdrawn(front, refutation)
+    return front
+
+
+def refutes_its_start(job: Job, front: Front) -> bool:
+    """Whether a solve that continued from a proof has ended without one."""
+    return job.known is not None and job.known.proof is not None and front.proof is None
 
 
 def make_job(
@@ -109,6 +140,8 @@ class Checkpoints:
         self._stores, self._instance, self._job, self._spent = stores, instance, job, spent
         self._spec = spec_of(instance.problem, job.solver)
         self._due = self._saved = self._news = 0.0
+        self.refuted = False
+        """Whether a proof, this solve's or a stored one, has been refuted."""
 
     def tick(self, journal: Journal) -> None:
         began = journal.seconds
@@ -125,9 +158,11 @@ class Checkpoints:
         whole_front = self._job.options == self._spec.settings({})
         if self._instance.front_is_sampled and not whole_front:
             return  # another sample of the same curve adds nothing, and would unsettle the spacing
-        spent = {self._spec.name: self._spent + seconds} if whole_front else {}
+        counts = whole_front and not refutes_its_start(self._job, front)
+        spent = {self._spec.name: self._spent + seconds} if counts else {}
+        front = replace(front, seconds=self._spent + front.seconds)
         for store in self._stores:
-            store.add(self._instance, [replace(front, seconds=self._spent + front.seconds)], spent)
+            self.refuted |= bool(store.add(self._instance, [front], spent))
 
 
 def supervised(
@@ -136,13 +171,18 @@ def supervised(
     job: Job,
     checkpoints: Checkpoints | None,
     on_progress: OnProgress | None,
+    until: Callable[[Front], bool] | None = None,
 ) -> Front:
-    """Runs a job until it ends or the user presses Ctrl-C."""
+    """Runs a job until it ends, the user presses Ctrl-C, or `until` holds for its front."""
     stop = threading.Event()
-    next_progress = 0.0
+    next_progress = next_test = 0.0
 
     def tick(journal: Journal) -> None:
-        nonlocal next_progress
+        nonlocal next_progress, next_test
+        if until is not None and (began := time.monotonic()) >= next_test:
+            if until(journal.front("interrupted")):
+                stop.set()
+            next_test = began + max(1.0, 20 * (time.monotonic() - began))
         if checkpoints is not None:
             checkpoints.tick(journal)
         if on_progress is not None and (began := time.monotonic()) >= next_progress:

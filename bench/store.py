@@ -2,8 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,12 +11,12 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 from pydantic import ConfigDict
 
-from sourcebench.bench.merging import bare_front, empty_reference, merged, repriced
+from sourcebench.bench.merging import bare_front, empty_reference, merged, repriced, warn_of_refuted
 from sourcebench.data.files import located, read_json, write_json
 from sourcebench.data.fronts import front_from_document, front_to_document
 from sourcebench.data.instances import SHIPPED
-from sourcebench.models.errors import ContradictionError, InputError
-from sourcebench.models.front import Front, Stop
+from sourcebench.models.errors import InputError
+from sourcebench.models.front import Front
 from sourcebench.models.problem import Problem
 from sourcebench.models.schema import FORMAT, Schema, parse
 
@@ -32,10 +31,12 @@ class Entry:
     """The seconds that each exact solver has had for it here."""
 
 
-class _Spent(Schema):
+class _EntryKeys(Schema):
     model_config = ConfigDict(extra="ignore")  # the other keys are the front
 
     spent: dict[str, float] = {}  # noqa: RUF012
+    scaling_checked: bool = False
+    """False in an entry written when neither solvers nor evaluators allowed for poor scaling."""
 
 
 def cache_folder() -> Path:
@@ -64,21 +65,30 @@ class ReferenceStore:
         path = SHIPPED_REFERENCES / f"{instance.sha256}.json.gz"
         if own.front.status == "complete" or not (self._over_shipped and path.is_file()):
             return own
-        shipped = replace(_read(instance, path).front, shipped=True)
-        with _blaming(self.path(instance)):
-            return Entry(merged(instance, shipped, [own.front]), own.spent)
+        shipped = replace(_read(instance, path, doubting=False).front, shipped=True)
+        return Entry(merged(instance, shipped, [own.front]), own.spent)
 
     def add(
         self, instance: Problem, fronts: Iterable[Front], spent: Mapping[str, float] | None = None
-    ) -> None:
-        """Merges priced fronts into the entry. `spent` gives totals, which never go down."""
-        path = self.path(instance)
+    ) -> list[Front]:
+        """Merges priced fronts into the entry, and returns those whose proofs were refuted.
+
+        The entry's own front may be among them. `spent` gives totals, which go down only then.
+        """
+        path, refuted = self.path(instance), []
+
+        def on_refuted(front: Front, refutation: str) -> None:
+            refuted.append(front)
+            warn_of_refuted(front, f"{refutation} (stored in {path})")
+
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with FileLock(path.with_name(f"{instance.sha256}.lock")):
-                entry = self._extended(instance, fronts, spent or {})
+                held = self._own(instance)
+                front = _ended(merged(instance, held.front, fronts, on_refuted))
+                entry = Entry(front, {} if refuted else _most(held.spent, spent or {}))
                 document = front_to_document(bare_front(instance, entry.front))
-                write_json(path, {**document, "spent": dict(entry.spent)})
+                write_json(path, {**document, "spent": dict(entry.spent), "scaling_checked": True})
                 self._last = (path, _stamp(path)), entry
         except (OSError, InputError) as error:
             warnings.warn(
@@ -86,20 +96,7 @@ class ReferenceStore:
                 "will not be reused. Set SOURCEBENCH_CACHE to a folder that can.",
                 stacklevel=2,
             )
-
-    def _extended(
-        self, instance: Problem, fronts: Iterable[Front], spent: Mapping[str, float]
-    ) -> Entry:
-        held = self._own(instance)
-        totals = _most(held.spent, spent)
-        with _blaming(self.path(instance)):
-            front = merged(instance, held.front, fronts)
-        if front.status == "partial":
-            stopped: Stop = "finished" if front.stopped == "finished" else "time-limit"
-            front = replace(front, stopped=stopped, message=None)
-        elif front.status == "complete":  # a checkpoint may be the first to hold the whole proof
-            front = replace(front, stopped="finished", message=None)
-        return Entry(front, totals)
+        return refuted
 
     def _own(self, instance: Problem) -> Entry:
         path = self.path(instance)
@@ -109,8 +106,7 @@ class ReferenceStore:
         if (last := self._last) is not None and last[0] == (path, stamp):
             return last[1]  # spares a long solve from pricing its own checkpoints again
         try:
-            with _blaming(path):
-                return _read(instance, path)
+            return _read(instance, path, doubting=self._over_shipped)
         except InputError as error:
             _set_aside(path, error)
             return Entry(empty_reference(instance))
@@ -122,8 +118,7 @@ def best_known(instance: Problem, stores: Iterable[ReferenceStore]) -> Entry:
     for store in stores:
         if known.front.status != "complete":
             entry = store.load(instance)
-            with _blaming(store.path(instance)):
-                front = merged(instance, known.front, [entry.front])
+            front = merged(instance, known.front, [entry.front])
             known = Entry(front, _most(known.spent, entry.spent))
     return known
 
@@ -132,11 +127,32 @@ def _most(first: Mapping[str, float], second: Mapping[str, float]) -> dict[str, 
     return {name: max(first.get(name, 0.0), second.get(name, 0.0)) for name in {**first, **second}}
 
 
-def _read(instance: Problem, path: Path) -> Entry:
+def _ended(front: Front) -> Front:
+    """A checkpoint is stored as a solve that has ended: it may already hold the whole proof."""
+    if front.status == "heuristic":
+        return front
+    finished = front.status == "complete" or front.stopped == "finished"
+    return replace(front, stopped="finished" if finished else "time-limit", message=None)
+
+
+def _read(instance: Problem, path: Path, *, doubting: bool) -> Entry:
+    """With `doubting`, a proof that poor scaling may have spoilt is left out, to be made again."""
     document: dict[str, Any] = read_json(path)
     with located(path):
-        spent = parse(_Spent, document).spent
-        return Entry(repriced(instance, front_from_document(document)), spent)
+        keys, stated = parse(_EntryKeys, document), front_from_document(document)
+        old = not keys.scaling_checked
+        front = repriced(instance, stated, drop_rejected=old and not instance.is_well_scaled)
+    if old and doubting and front.proof and instance.doubts_unscaled_proof(front.solver):
+        warnings.warn(
+            f"{instance.name}: the proof in {path} is from an earlier version of {front.solver}, "
+            "which could be wrong on figures of this size. It is withdrawn, and its solutions "
+            "are kept.",
+            stacklevel=2,
+        )
+        front = repriced(instance, replace(front, proof=None))
+    # The time that went into a lost proof must not count against making it again.
+    lost = front.status != stated.status or (stated.proof is not None and front.proof is None)
+    return Entry(front, {} if lost else keys.spent)
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
@@ -155,11 +171,3 @@ def _set_aside(path: Path, error: InputError) -> None:
     except OSError:
         remedy = "It is ignored"
     warnings.warn(f"a stored reference is damaged: {error} {remedy}.", stacklevel=2)
-
-
-@contextmanager
-def _blaming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except ContradictionError as error:
-        raise ContradictionError(f"{error} The stored reference is {path}.") from None

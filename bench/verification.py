@@ -19,6 +19,7 @@ from sourcebench.models.errors import (
 from sourcebench.models.front import Front
 from sourcebench.models.point import Point
 from sourcebench.models.problem import Problem
+from sourcebench.models.proof import BoundCheck
 from sourcebench.models.schema import FORMAT, check_format
 
 if TYPE_CHECKING:
@@ -37,6 +38,12 @@ class Verification:
     """How many points the front lists."""
     status: str
     """The status that the front claims."""
+    has_bounds: bool = False
+    reproved_by: str | None = None
+    """The solver that checked the bounds, or None if they were not checked."""
+    bounds: tuple[BoundCheck, ...] = ()
+    """Its verdict on each: `confirmed`, `refuted` or `undecided`."""
+    undecided_because: str | None = None
 
     @property
     def ok(self) -> bool:
@@ -47,7 +54,16 @@ class Verification:
 
     def to_document(self) -> dict[str, Any]:
         claims = {"status": self.status, "points": self.points}
-        return {"format": FORMAT, "ok": self.ok, **claims, "faults": list(self.faults)}
+        return {
+            "format": FORMAT,
+            "ok": self.ok,
+            **claims,
+            "faults": list(self.faults),
+            "bounds_checked": self.reproved_by is not None,
+            "reproved_by": self.reproved_by,
+            "bounds": [check._asdict() for check in self.bounds],
+            "undecided_because": self.undecided_because,
+        }
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a fault."""
@@ -63,9 +79,9 @@ def verify(instance: Problem, front: Front | Mapping[str, Any]) -> Verification:
     if "points" not in document:
         raise InputError("has no points, but a front is needed here. Check the argument order.")
     stated = front_from_document(document, proof=False)
-    return Verification(
-        tuple(_faults(instance, stated, document)), len(stated.points), stated.status
-    )
+    faults = tuple(_faults(instance, stated, document))
+    has_bounds = not faults and instance.read_proof(document) is not None
+    return Verification(faults, len(stated.points), stated.status, has_bounds)
 
 
 def reprice(instance: Problem, front: Front | Mapping[str, Any]) -> Front:

@@ -6,14 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from sourcebench.bench import indicators
+from sourcebench.bench.ratio_bound import CORNER, RatioBound
 from sourcebench.models.arrays import Bools, Floats
 from sourcebench.models.front import Front
 from sourcebench.models.hypervolume import hypervolume
 from sourcebench.models.point import Point, minimised, signs
 from sourcebench.models.problem import Problem
-
-CORNER = 1.1
-"""Hypervolume is measured up to here, so that the ends of the reference, at 1, count too."""
 
 _SAME_RATIO = 1e-12
 """A ratio this near 1 is one volume summed in two orders."""
@@ -33,7 +31,8 @@ class Yardstick:
         # An objective with no range is measured relative to its value, and as it is if that is 0.
         flat = np.where(size > ties, size, 1.0)
         self._span = np.where(worst - self._best > ties, worst - self._best, flat)
-        self._rounding = float(np.linalg.norm(ties / self._span))
+        self._ties = ties / self._span
+        self._rounding = float(np.linalg.norm(self._ties))
         self._corner = np.full(len(size), CORNER)
         self._target = instance.target(reference, self._unit, self._best, self._span)
 
@@ -58,12 +57,12 @@ class Yardstick:
         count = len(vectors)
         counts = {"sayin_cardinality": count, "nns": count}
         if count == 0:
-            return {**self._volumes(0.0), **counts, "nps": 0}
+            return {**self._volumes(0.0, np.empty((0, len(self._span)))), **counts, "nps": 0}
         scaled, samples = self.scaled(vectors), self._target.samples
         reach = samples if whole else scaled  # a surface is more than its vertices
         errors = 0 if whole else int(self._errors(scaled, tolerance).sum())
         return {
-            **self._volumes(self._volume if whole else hypervolume(scaled, self._corner)),
+            **self._volumes(self._volume if whole else hypervolume(scaled, self._corner), scaled),
             "igd_plus": float(moocore.igd_plus(reach, samples)),
             "epsilon": self._epsilon(float(moocore.epsilon_additive(reach, samples))),
             "error_ratio": errors / count,
@@ -89,13 +88,12 @@ class Yardstick:
                 errors[index] = (columns <= scaled[index][:, None]).all(axis=0).any()
         return np.asarray(errors)
 
-    def _volumes(self, volume: float) -> dict[str, float | None]:
+    def _volumes(self, volume: float, scaled: Floats) -> dict[str, float | None]:
         ratio = self._ratio(volume)
         if self._proven:
             return {"hypervolume_ratio": ratio, "hypervolume_ratio_bound": ratio}
-        most = self._greatest_volume
-        bound = None if most is None else min(volume / most, ratio, 1.0)
-        return {"hypervolume_ratio": ratio, "hypervolume_ratio_bound": bound}
+        least = None if self._bound is None else min(self._bound.least_ratio(scaled), ratio, 1.0)
+        return {"hypervolume_ratio": ratio, "hypervolume_ratio_bound": least}
 
     def _ratio(self, volume: float) -> float:
         ratio = volume / self._volume
@@ -108,15 +106,15 @@ class Yardstick:
         return self._target.hypervolume(self._corner)
 
     @cached_property
-    def _greatest_volume(self) -> float | None:
-        """The most that the true front can dominate, by the reference's bounds."""
+    def _bound(self) -> RatioBound | None:
         proof = self._reference.proof
         hopes = None if proof is None else proof.optimistic(self._reference.points, self._unit)
         if hopes is None:
             return None
-        senses = signs(self._instance.objectives)
-        scaled = self.scaled(np.reshape(hopes, (-1, len(senses))) * senses)
-        if not (scaled > -np.inf).all():
+        senses, worst = signs(self._instance.objectives), self._instance.worst_values()
+        bounds = self.scaled(np.reshape(hopes, (-1, len(senses))) * senses)
+        if not (bounds > -np.inf).all():
             return None
-        joined = np.vstack([self._target.samples, scaled])
-        return max(self._volume, hypervolume(joined, self._corner))
+        worst = np.full(len(senses), np.inf) if worst is None else self.scaled(worst * senses)
+        zero = self.scaled(np.zeros(len(senses)))
+        return RatioBound(self._target, bounds, worst, 2 * self._ties, zero, 1 / self._span)

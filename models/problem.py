@@ -107,6 +107,19 @@ class Problem(ABC):
         """Whether its reference is a sample of a known curve, which scores then say."""
         return False
 
+    @property
+    def is_well_scaled(self) -> bool:
+        """Whether its figures are near enough in size for a solver's ordinary tolerances."""
+        return True
+
+    def doubts_unscaled_proof(self, solver: str) -> bool:
+        """Whether a stored proof may be wrong if `solver` made it without regard to scaling."""
+        return not self.is_well_scaled
+
+    def worst_values(self) -> Floats | None:
+        """Objective values, in natural sign, that no non-dominated point is worse than."""
+        return None
+
     def ties(self, values: Floats) -> Floats:
         """How far each objective value may be from another and still equal it."""
         return ROUNDING * np.abs(values)

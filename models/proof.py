@@ -2,10 +2,27 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from sourcebench.models.arrays import Floats
 from sourcebench.models.point import Point
+
+Verdict = Literal["confirmed", "refuted", "undecided"]
+
+
+class BoundCheck(NamedTuple):
+    """What a second solve has shown about one part of a proof."""
+
+    bound: str
+    """Which part, such as `limit 5`."""
+    verdict: Verdict
+    refutation: str | None = None
+
+
+def bound_check(bound: str, refutation: str | None, *, confirmed: bool) -> BoundCheck:
+    if refutation is not None:
+        return BoundCheck(bound, "refuted", refutation)
+    return BoundCheck(bound, "confirmed" if confirmed else "undecided")
 
 
 class Proof(ABC):
@@ -45,6 +62,11 @@ class Proof(ABC):
     @abstractmethod
     def summary(self, points: Sequence[Point]) -> str:
         """One line on what is proven and what is open."""
+
+    def checked_against(self, other: Self, points: Sequence[Point]) -> list[BoundCheck]:
+        """A verdict on each of its bounds, from the proof and the points of another solve."""
+        confirmed = other.is_complete(points)
+        return [bound_check("the front", self.contradiction(points), confirmed=confirmed)]
 
     def progress(self, points: Sequence[Point]) -> float | None:
         """The share of the work that is done, where that can be told."""

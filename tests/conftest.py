@@ -27,3 +27,9 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the public instances are not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def faults():
+    """Small inputs that are easy to get wrong."""
+    return Path(__file__).resolve().parent / "faults"

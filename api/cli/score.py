@@ -34,9 +34,9 @@ def command(
       sourcebench solve feng-airline --solver mots -o mots.json
       sourcebench score feng-airline mots.json --plot both.png
     """
-    from sourcebench.bench.scoring import check_tolerance, score_front
+    from sourcebench.bench.scoring import check_tolerance
     from sourcebench.files import load
-    from sourcebench.judging import priced_front, reference_front
+    from sourcebench.judging import checked_score, priced_front, reference_front
     from sourcebench.models.budget import parse_duration
     from sourcebench.reports.figures import check_figure_path, save_figure
     from sourcebench.reports.front_plots import front_figure
@@ -51,9 +51,9 @@ def command(
     output.warn_of_rejections(priced)
     with output.progress(f"Reference for {problem.name}") as show_progress:
         exact = reference_front(
-            problem, reference, seconds, lambda now: show_progress(now.fraction, now.detail)
+            problem, reference, seconds, lambda now: show_progress(now.fraction, now.detail), priced
         )
-    score = score_front(problem, priced, exact, tolerance)
+    score = checked_score(problem, front, priced, exact, tolerance)
     if plot is not None:
         save_figure(front_figure(problem, {priced.solver: priced}, exact), plot)
     if as_json:

@@ -51,8 +51,8 @@ class Cuts:
         self._suppliers = pricer.offers.shape[1]
         self._size = min(limit, self._suppliers)
         self._random = np.random.default_rng(limit)
-        self._floors = _item_cuts(pricer.offers, np.arange(self._suppliers), True)[0]
-        self.floor = pricer.base_cost + float(self._floors.sum())
+        self._floors = pricer.least_item_costs
+        self.floor = pricer.cost(np.ones(self._suppliers, dtype=np.bool_))
         """The cost with every supplier."""
         self.best: Bools | None = None
         self.best_cost = np.inf
@@ -86,14 +86,15 @@ class Cuts:
         values, needs, gains = _item_cuts(self._pricer.offers, members, cost < np.inf)
         if cost == np.inf:
             worst = int(values.argmax())
-            if values[worst] < _CLEAR or needs[worst] < _CLEAR:
+            if not (values[worst] >= _CLEAR and _CLEAR <= needs[worst] < np.inf):
                 return False
             self._add(np.array([COVER]), np.ones(1), gains[worst, None] / needs[worst])
             return True
         values, needs = values - self._floors, needs - self._floors
         known = np.zeros(len(values) + 1)  # the last place takes the covers
         np.maximum.at(known, self.items, self.needs - self.gains[:, members].sum(axis=1))
-        lifts = np.where(needs < _STEEPEST * self.room, values - known[:-1], 0.0)
+        sound = np.isfinite(values) & (needs < _STEEPEST * self.room)
+        lifts = np.where(sound, values - known[:-1], 0.0)
         order = np.argsort(-lifts, kind="stable")
         before = known[:-1].sum() + np.cumsum(lifts[order]) - lifts[order]
         wanted = (before < _OVERSHOOT * self.room) | (selected is self.best)

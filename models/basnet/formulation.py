@@ -72,7 +72,7 @@ def _items(
 def set_cost_unit(model: Any, unit: float) -> None:
     """Makes the objective the cost above each item's lowest price, in `unit`s.
 
-    Tolerances then act on what can be saved. A prohibitive cost is lowered, which keeps bounds valid.
+    Tolerances then act on what can be saved. A prohibitive cost is lowered: bounds stay valid.
     """
     weights = np.minimum(model.extra_costs / unit, LARGEST * OBJECTIVE_SIZE)
     model.cost.expr, model.cost_unit = _weighted(weights, list(model.z.values())), unit

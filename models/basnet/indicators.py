@@ -4,21 +4,39 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
+import numpy as np
+
+from sourcebench.models.arrays import Floats
 from sourcebench.models.basnet.proof import PROVEN_TO, LimitProof, least_costs
 from sourcebench.models.front import Front
 from sourcebench.models.point import Point
 
 
 def gap_profile(front: Front, reference: Front, suppliers: int) -> list[dict[str, float | None]]:
-    """A row for each limit that the reference serves. None marks a limit that the front misses."""
-    costs, best = least_costs(front.points, suppliers), least_costs(reference.points, suppliers)
+    """A row for each limit that either front serves. None marks a limit that `front` misses."""
+    costs, best = least_costs(front.points, suppliers), _best_known(front, reference, suppliers)
+    bounds = _bounds(reference, suppliers)
+
+    def row(k: int) -> dict[str, float | None]:
+        gap, most = _gap(costs[k], best[k]), _gap(costs[k], bounds[k])
+        if gap is not None and -math.inf < bounds[k] <= 0 and best[k] > 0:
+            # The optimum may be 0, where the gap counts as 1, or just over 0, where it is huge.
+            gap, most = min(gap, 1.0), None if costs[k] > 0 else 0.0
+        return {"limit": k, "gap": gap, "gap_bound": most}
+
+    return [row(k) for k in range(1, suppliers + 1) if best[k] < math.inf]
+
+
+def _best_known(front: Front, reference: Front, suppliers: int) -> Floats:
+    """The reference's c(k), and the front's own where the reference has no solution."""
+    best = least_costs(reference.points, suppliers)
+    return np.where(best < math.inf, best, least_costs(front.points, suppliers))
+
+
+def _bounds(reference: Front, suppliers: int) -> tuple[float, ...]:
+    """The reference's lower bounds, by limit from 0."""
     proof = reference.proof
-    bounds = proof.bounds if isinstance(proof, LimitProof) else (-math.inf,) * suppliers
-    return [
-        {"limit": k, "gap": _gap(costs[k], best[k]), "gap_bound": _gap(costs[k], bounds[k - 1])}
-        for k in range(1, suppliers + 1)
-        if best[k] < math.inf
-    ]
+    return math.inf, *(proof.bounds if isinstance(proof, LimitProof) else (-math.inf,) * suppliers)
 
 
 def _gap(cost: float, yardstick: float) -> float | None:
@@ -34,21 +52,20 @@ def scores(front: Front, reference: Front, suppliers: int) -> dict[str, float | 
     profile = gap_profile(front, reference, suppliers)
     served = [row for row in profile if row["gap"] is not None]
     gaps = [row["gap"] or 0.0 for row in served]
-    # Against a bound of 0 the gap has no finite bound, so none is claimed.
-    proof = reference.proof
-    bounded = isinstance(proof, LimitProof) and all(
-        proof.bounds[int(row["limit"] or 0) - 1] > 0 or row["gap_bound"] == 0 for row in served
-    )
+    most = [row["gap_bound"] for row in served if row["gap_bound"] is not None]
+    bounded = bool(served) and len(most) == len(served)
+    possible = sum(bound < math.inf for bound in _bounds(reference, suppliers))
+    known = dict(enumerate(_best_known(front, reference, suppliers).tolist()))
     return {
         "coverage": len(served) / len(profile) if profile else None,
+        "coverage_bound": len(served) / possible if reference.proof and possible else None,
         "mean_gap": fmean(gaps) if gaps else None,
         "max_gap": max(gaps, default=None),
-        "mean_gap_bound": (
-            fmean(row["gap_bound"] or 0.0 for row in served) if served and bounded else None
-        ),
-        "cost_ratio": _cost_ratio(costs_by_count(front), _costs_by_limit(reference, suppliers)),
+        "mean_gap_bound": fmean(most) if bounded else None,
+        "max_gap_bound": max(most) if bounded else None,
+        "cost_ratio": _cost_ratio(costs_by_count(front), known),
         "feasible_counts": len(costs_by_count(front)),
-        "reference_feasible_counts": len(profile),
+        "reference_feasible_counts": len(_costs_by_limit(reference, suppliers)),
     }
 
 

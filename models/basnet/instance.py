@@ -163,6 +163,12 @@ class BasnetInstance(Problem):
                 "Add offers, lower the demand or relax the limits."
             )
 
+    def doubts_unscaled_proof(self, solver: str) -> bool:
+        return solver == "highs-plain" and not (self.is_well_scaled and scaling.is_near_one(self))
+
+    def worst_values(self) -> Floats:
+        return np.array([self.highest_cost, len(self.suppliers)])
+
     def check_options(self, options: Mapping[str, Any]) -> None:
         catalogue.chosen_limits(options, len(self.suppliers))
 

@@ -67,11 +67,10 @@ class Ledger:
     def explain_open_limits(self) -> None:
         """Gives the reason when HiGHS has left limits open with time to spare."""
         if not self._run.done and (limits := self.open_limits()):
-            scaling = ", whose figures span many orders of magnitude"
             self._run.message = (
-                f"HiGHS could not close limits {listed(limits)} to the precision of a proof on this "
-                f"instance{'' if self._instance.is_well_scaled else scaling}. The bounds shown are "
-                "valid. Try --solver hybrid, which does not need HiGHS to be that precise."
+                f"HiGHS could not close limits {listed(limits)} to the precision of a proof. "
+                + ("" if self._instance.is_well_scaled else "Its figures differ widely in size. ")
+                + "The bounds shown are valid. Try --solver hybrid."
             )
 
     def proof(self) -> LimitProof:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from sourcebench.models.basnet.instance import BasnetInstance
 
 _STORED = 1e-7
-"""Quantities in a file may be rounded by this share. Whether a set is feasible never rests on it."""
+"""Quantities in a file may be rounded by this share. Feasibility does not rest on it."""
 
 
 def from_shares(instance: "BasnetInstance", shares: Floats) -> tuple[float, list[dict[str, Any]]]:

@@ -1,5 +1,6 @@
 """The evaluator: what a set of suppliers costs."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -41,6 +42,8 @@ def scaled_offers(instance: "BasnetInstance") -> Floats:
     offers = np.zeros((*usable.shape, 4))
     for slot, (rates, limits) in enumerate(instance.rate_limits):
         excess = np.where(usable, excesses(rates[wanted], limits[wanted, None]), 0.0)
+        # Under a limit of 0, every other rate is equally out of the question.
+        excess = np.where(limits[wanted, None] == 0, np.sign(excess), excess)
         # An excess carries the rounding error of its limit, which must stay small.
         widest = np.fmax(np.abs(excess).max(axis=1), limits[wanted] / 4)[:, None]
         offers[..., slot] = excess / np.where(widest > 0, widest, 1.0)
@@ -76,6 +79,12 @@ class Pricer:
         shares = np.zeros(self._instance.price.shape)
         shares[self._items] = found
         return shares
+
+    @cached_property
+    def least_item_costs(self) -> Floats:
+        """What each item of `offers` costs above its lowest price, with every supplier."""
+        everyone, rows = np.arange(self.offers.shape[1]), range(len(self.offers))
+        return np.array([self._item_cost(row, everyone, self._no_shares) for row in rows])
 
     def serves(self, row: int, selected: Bools, ignored: tuple[int, ...] = ()) -> bool:
         """Whether the set can serve the item of `offers[row]`, without the `ignored` rates."""

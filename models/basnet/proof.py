@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
@@ -13,7 +13,7 @@ from sourcebench.models.arrays import Floats
 from sourcebench.models.errors import InputError, shown
 from sourcebench.models.point import Point
 from sourcebench.models.problem import ROUNDING
-from sourcebench.models.proof import Proof
+from sourcebench.models.proof import BoundCheck, Proof, bound_check
 from sourcebench.models.schema import Schema, parse
 
 LimitStatus = Literal["optimal", "bounded", "infeasible", "unknown"]
@@ -117,12 +117,26 @@ class LimitProof(Proof):
         return sum(status in ("optimal", "infeasible") for status in statuses) / len(statuses)
 
     def contradiction(self, points: Sequence[Point]) -> str | None:
+        return next(filter(None, self._refutations(points)), None)
+
+    def _refutations(self, points: Sequence[Point]) -> Iterator[str | None]:
         costs = least_costs(points, len(self.bounds))[1:]
         for limit, (cost, bound) in enumerate(zip(costs, self.bounds, strict=True), 1):
-            if cost < bound * (1 - PROVEN_TO):
-                claim = "infeasible" if bound == math.inf else f"to cost at least {bound:.12g}"
-                return f"limit {limit} was proven {claim}, yet a solution costs {cost:.12g}"
-        return None
+            claim = "infeasible" if bound == math.inf else f"to cost at least {bound:.12g}"
+            refuted = cost < bound * (1 - PROVEN_TO)
+            yield (
+                f"limit {limit} was proven {claim}, yet a solution costs {cost:.12g}"
+                if refuted
+                else None
+            )
+
+    def checked_against(self, other: Self, points: Sequence[Point]) -> list[BoundCheck]:
+        rows = zip(self.bounds, other.bounds, self._refutations(points), strict=True)
+        return [
+            bound_check(f"limit {limit}", refutation, confirmed=theirs >= own * (1 - 2 * PROVEN_TO))
+            for limit, (own, theirs, refutation) in enumerate(rows, 1)
+            if own > -math.inf
+        ]
 
     def optimistic(self, points: Sequence[Point], unit: str | None) -> Floats:
         rows = [(max(bound, 0.0), k) for k, bound in enumerate(self.bounds, 1) if bound < math.inf]

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-12
 """An order may exceed a capacity, and an offer's rate its limit, by this share of it: rounding."""
 
-SMALLEST, LARGEST = 1e-5, 1e5
-"""The range of a row's coefficients. HiGHS lets a row be missed by 1e-6."""
+SMALLEST, LARGEST = 1e-7, 1e5
+"""The range of a row's coefficients. HiGHS drops those under 1e-9."""
 
 _ORDINARY = 1e4
 """Figures within this factor of each other are well scaled."""
@@ -59,7 +59,7 @@ def is_well_scaled(instance: "BasnetInstance") -> bool:
     for rates, limits in instance.rate_limits:
         limit = limits[:, None]
         excess = np.where(usable, np.abs(excesses(rates, limit)), 0.0)
-        if ((excess > 100 * limit) | ((excess > 0) & (excess < SMALLEST * limit))).any():
+        if ((excess > 100 * limit) | ((excess > 0) & (excess < 1e-5 * limit))).any():
             return False
     ranges = extra_costs(instance).max(axis=1)
     prices = np.where(usable, instance.price, 0.0)
@@ -68,3 +68,11 @@ def is_well_scaled(instance: "BasnetInstance") -> bool:
         ranges.max() <= _ORDINARY * ranges[ranges > 0].min(initial=np.inf)
         and (prices.max(axis=1) <= _ORDINARY * lowest).all()
     )
+
+
+def is_near_one(instance: "BasnetInstance") -> bool:
+    """Whether the figures suit HiGHS in the user's own units."""
+    limits = (limits for _, limits in instance.rate_limits)
+    figures = np.concatenate([instance.demand, instance.price[instance.usable], *limits])
+    figures = figures[figures > 0]
+    return bool(((figures >= 0.01) & (figures <= _ORDINARY)).all())

@@ -42,7 +42,7 @@ class TunedMip:
         """A lower bound at `limit`, given that every set cheaper than `cutoff` fits `states`.
 
         Also returns the sets found on the way, of which `listener` hears at once. With `project`,
-        the model of cuts is tried first, if the instance is scaled well enough for it.
+        the model of cuts is tried first.
         """
         found: list[Bools] = []
 
@@ -51,7 +51,7 @@ class TunedMip:
             listener(selected)
 
         deadline, bound = time.monotonic() + seconds, -np.inf
-        if project and self._instance.is_well_scaled:
+        if project:
             bound, start = solve_projected(self._instance, limit, seconds, start, hear, OPTIONS)
             best = np.inf if start is None else self._instance.pricer.cost(start)
             if bound >= best:

@@ -11,7 +11,7 @@ from pydantic import ConfigDict, Field
 from sourcebench.models.arrays import Bools, Floats
 from sourcebench.models.errors import InputError
 from sourcebench.models.point import Point
-from sourcebench.models.proof import Proof
+from sourcebench.models.proof import BoundCheck, Proof, bound_check
 from sourcebench.models.schema import Schema, distinct, parse
 
 PRECISION = 1e-9
@@ -158,6 +158,19 @@ class SurfaceProof(Proof):
                     values = points[positions[start + int(worst.argmin())]].values
                     return f"the point {values} of {name} is {-worst.min():.3g} beyond a facet"
         return None
+
+    def checked_against(self, other: Self, points: Sequence[Point]) -> list[BoundCheck]:
+        """A facet holds for a unit's whole front if it holds at every vertex."""
+        finished, found = other.finished_units(points), _by_unit(points)
+        return [
+            bound_check(
+                f"unit {name}",
+                self.contradiction([points[at] for at in found[name][0]] if name in found else []),
+                confirmed=name in finished,
+            )
+            for name, unit in self.units.items()
+            if unit.facets
+        ]
 
     def optimistic(self, points: Sequence[Point], unit: str | None) -> Floats | None:
         """Nothing for a finished unit, whose points span its front; else its ideal point."""

@@ -16,7 +16,13 @@ from sourcebench.models.dea.instance import OBJECTIVES, DeaInstance
 from sourcebench.models.dea.levels import levels, ranks
 from sourcebench.models.dea.rational_program import RationalProgram
 from sourcebench.models.dea.rules import RULES, Rule
-from sourcebench.models.errors import InfeasibleError, InputError, RejectedError, SourcebenchError, listed
+from sourcebench.models.errors import (
+    InfeasibleError,
+    InputError,
+    RejectedError,
+    SourcebenchError,
+    listed,
+)
 from sourcebench.models.front import Front
 from sourcebench.models.point import Point, minimised
 from sourcebench.models.schema import FORMAT
@@ -119,7 +125,9 @@ def _solved(
     def best(unit: int, stages: Sequence[Floats]) -> Point:
         if program is not None:
             with suppress(UnsolvedError, RejectedError):
-                return instance.evaluate(instance.solution(unit, program.lexicographic(stages).weights))
+                return instance.evaluate(
+                    instance.solution(unit, program.lexicographic(stages).weights)
+                )
         return _best_exactly(instance, exact(), unit, stages)
 
     directions = {rule.name: rule.directions(len(instance.units)) for rule in rules}
@@ -138,8 +146,8 @@ def _best_exactly(
     instance: DeaInstance, program: RationalProgram, unit: int, stages: Sequence[Floats]
 ) -> Point:
     name = instance.units[unit]
-    # A rule's shares, such as 1/3 for three units, must stay in exact proportion for ties to be seen.
-    weightings = [[Fraction(x).limit_denominator(10**12) for x in each.tolist()] for each in stages]
+    # Shares such as 1/3 must be exact, or rounding would decide a tie.
+    weightings = [[Fraction(x).limit_denominator(10**15) for x in each.tolist()] for each in stages]
     try:
         optimum = program.minimise(unit, weightings)
     except TimeoutError:
@@ -148,7 +156,9 @@ def _best_exactly(
             f"{len(instance.units)}. Rank fewer units, or use fewer criteria."
         ) from None
     if optimum is None:
-        raise InfeasibleError(f"{instance.name}: no weights are feasible for {name}. Widen the bounds.")
+        raise InfeasibleError(
+            f"{instance.name}: no weights are feasible for {name}. Widen the bounds."
+        )
     return instance.evaluate(instance.solution(unit, optimum.weights))
 
 

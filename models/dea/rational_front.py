@@ -32,7 +32,9 @@ def rational_front(program: RationalProgram, unit: int) -> tuple[list[Floats], U
             optimum = None
         if optimum is None:
             return weights, UnitProof(facets=tuple(_facet(*each, ()) for each in least.items()))
-        least[normal] = sum((n * x for n, x in zip(normal, optimum.vector, strict=True)), Fraction())
+        least[normal] = sum(
+            (n * x for n, x in zip(normal, optimum.vector, strict=True)), Fraction()
+        )
         if optimum.vector not in polygons:
             weights.append(optimum.weights)
             _add(polygons, optimum.vector)

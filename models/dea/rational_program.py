@@ -71,8 +71,8 @@ class RationalProgram:
         self.solves += 1
         found = self._lp.with_rows(rows).minimise(costs, self._deadline)
         if found is None and not self._loosened:
-            looser = [
-                ({i: x + _LOOSER * abs(x) for i, x in terms.items()}, side)
+            looser: list[Row] = [
+                ({i: x + _LOOSER * max(x, -x) for i, x in terms.items()}, side)
                 for terms, side in self._limits
             ]
             self._lp = RationalLp(self._count + 4, [*looser, *self._measures])
@@ -101,5 +101,7 @@ class RationalProgram:
             for sign, end in ((1, rational(low)), (-1, rational(high))):
                 weight = {index: sign * self._maxima[index]}
                 relative = instance.input_level is None
-                rows.append((weight | {factor: -sign * end}, 0) if relative else (weight, sign * end))
+                rows.append(
+                    (weight | {factor: -sign * end}, 0) if relative else (weight, sign * end)
+                )
         return rows

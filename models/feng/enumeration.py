@@ -34,7 +34,7 @@ def enumerate_front(ledger: Ledger, run: Run) -> Iterator[Proof]:
         winners = winners[(np.diff(np.sort(winners, axis=1), axis=1) > 0).all(axis=1)]
         members = np.array(np.pad(winners, ((0, 0), (2, 0))), dtype=np.int32, order="C")
         if not offer_all(nest, grid.vectors(winners), members) or nest.state[SIZE] > capacity:
-            run.counters["max_regions_reached"] = 1
+            ledger.report_full()
             return
         if run.done:
             return

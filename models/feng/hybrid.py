@@ -52,7 +52,7 @@ def hybrid(instance: FengInstance, run: Run) -> Iterator[Proof]:
 
         yield from sweep(ledger, run, tuned=True)
     if ledger.is_full:
-        run.counters["max_regions_reached"] = 1
+        ledger.report_full()
     yield ledger.proof()
 
 

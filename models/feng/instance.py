@@ -239,6 +239,10 @@ class FengInstance(Problem):
     def ties(self, values: Floats) -> Floats:
         return self._evaluator.ties(values)
 
+    def worst_values(self) -> Floats:
+        grid = self.grid
+        return np.asarray(grid.sign * (grid.offset + grid.step * (grid.top + grid.slack)))
+
     def check_feasible(self) -> None:
         check_assignable(self)
 

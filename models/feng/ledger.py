@@ -132,6 +132,13 @@ class Ledger:
             return None
         return np.array(self.winners[within[self.vectors[within, objective].argmin()]])
 
+    def report_full(self) -> None:
+        self._run.counters["max_regions_reached"] = 1
+        self._run.message = (
+            f"the search needs more regions than max_regions, {self._capacity:,}, so the front "
+            "stays partial. Raise it with --set max_regions=N."
+        )
+
     def proof(self) -> FengProof:
         engines = tuple(self._engines[int(tag)] for tag in self._floor.tags)
         return self.proof_of(-self._floor.rows, engines)

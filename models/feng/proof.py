@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field
 from sourcebench.models.arrays import Bools, Floats, Ints
 from sourcebench.models.errors import InputError
 from sourcebench.models.point import Point
-from sourcebench.models.proof import Proof
+from sourcebench.models.proof import BoundCheck, Proof, bound_check
 from sourcebench.models.schema import Schema, matrix, parse
 
 _FARTHEST = 2.0**60
@@ -112,6 +112,14 @@ class FengProof(Proof):
         for index in np.flatnonzero(~covered(vectors + self.slack, self.corners))[:1]:
             return f"the feasible point {list(points[index].values)} is beyond every proven bound"
         return None
+
+    def checked_against(self, other: Self, points: Sequence[Point]) -> list[BoundCheck]:
+        """One verdict: the corners bound the assignments together, and none does so alone."""
+        implied = (
+            self.shares_grid(other) and covered(other.corners + self.slack, self.corners).all()
+        )
+        confirmed = bool(implied) or other.is_complete(points)
+        return [bound_check("all regions", self.contradiction(points), confirmed=confirmed)]
 
     def optimistic(self, points: Sequence[Point], unit: str | None) -> Floats | None:
         return self._natural(self.corners[self._open(points)] - self.slack)

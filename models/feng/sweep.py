@@ -72,7 +72,7 @@ def sweep(ledger: Ledger, run: Run, tuned: bool) -> Iterator[Proof]:
         if pool is not None:
             pool.close()
     if ledger.is_full:
-        run.counters["max_regions_reached"] = 1
+        ledger.report_full()
 
 
 def _now(finding: Finding) -> Future[Finding]:

@@ -20,7 +20,7 @@ from sourcebench.bench.solving import Checkpoints, make_job, solve_instance
 from sourcebench.bench.store import ReferenceStore
 from sourcebench.data.fronts import save_front
 from sourcebench.models.budget import Budget
-from sourcebench.models.errors import ContradictionError, InfeasibleError, InputError
+from sourcebench.models.errors import InfeasibleError, InputError
 
 CASE = sourcebench.generate("basnet", suppliers=8, items=4, seed=3)
 
@@ -162,19 +162,6 @@ def test_a_damaged_entry_is_set_aside(exact, damage):
     with pytest.warns(UserWarning, match="set aside"):
         assert ReferenceStore().load(CASE).front.points == ()
     assert len(list(store.folder.glob("*.corrupt"))) == 1
-
-
-def test_a_point_that_beats_a_proven_bound_is_a_loud_error(exact):
-    def overstate(document):
-        document["points"] = []
-        for limit in document["limits"]:
-            if limit["bound"] is not None:
-                limit.update(status="bounded", cost=None, bound=limit["bound"] * 1.01)
-
-    ReferenceStore().add(CASE, [exact])
-    edit_entry(overstate)
-    with pytest.raises(ContradictionError, match="The stored reference is"):
-        ReferenceStore().add(CASE, [run_solver(CASE, "mga")])
 
 
 def test_writers_at_the_same_time_lose_nothing(exact):

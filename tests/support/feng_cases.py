@@ -70,18 +70,19 @@ def random_case(seed, objectives=None, kind=None, most_services=4):
     return build(*(np.where(offered, each, None).tolist() for each in (price, wait)), **keys)
 
 
-def enumerated(instance):
+def hundredths_and_thirds(x):
+    """Those as such, and any other number as it is stored."""
+    near = abs(x * 300 - round(x * 300)) <= 1e-14 * (300 * abs(x) + 3000)
+    return Fraction(round(x * 300), 300) if near else Fraction(x)
+
+
+def enumerated(instance, meant=hundredths_and_thirds):
     """The front in natural sign, from the instance's document alone."""
     document = instance.to_document()
     n = len(document["services"])
 
     def exact(table):
         return [[None if x is None else meant(x) for x in row] for row in table]
-
-    def meant(x):
-        """Hundredths and thirds as such, and any other number as it is stored."""
-        near = abs(x * 300 - round(x * 300)) <= 1e-14 * (300 * abs(x) + 3000)
-        return Fraction(round(x * 300), 300) if near else Fraction(x)
 
     price, wait = exact(document["price"]), exact(document["wait"])
     (demand,) = exact([document["demand"]])
@@ -114,7 +115,7 @@ def enumerated(instance):
     for vector in sorted(vectors):
         if not any(all(a <= b for a, b in zip(kept, vector, strict=True)) for kept in front):
             front.append(vector)
-    return np.array(front, dtype=float) * [sign for sign, _, _ in terms]
+    return np.array(front, dtype=float).reshape(-1, len(terms)) * [sign for sign, _, _ in terms]
 
 
 def values_of(front):

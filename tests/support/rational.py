@@ -7,6 +7,7 @@ import numpy as np
 
 from sourcebench.models.basnet.instance import BasnetInstance
 from sourcebench.models.dea.instance import DeaInstance
+from sourcebench.models.feng.instance import FengInstance
 
 RATES = (0, 0, 1e-6, 2e-6, 3e-6, 3.4e-6, 5e-6, 1e-4, 0.01, 0.02, 0.03, 0.05)
 LIMITS = (None, None, 0, 3.4e-6, 3.4e-6, 1e-4, 0.02, 0.03)
@@ -43,7 +44,9 @@ def awkward_basnet(seed, most_suppliers=5, most_items=3):
         draw = magnitudes(rng)
         row = [draw() for _ in range(m)]
         odd = [[None, 0.0, row[0], row[0] * 1.0001] for _ in row]
-        return [o[rng.integers(4)] if rng.random() < 0.25 else p for p, o in zip(row, odd)]
+        return [
+            o[rng.integers(4)] if rng.random() < 0.25 else p for p, o in zip(row, odd, strict=True)
+        ]
 
     def capacity(need):
         shares = [need / 2, need / 4, 0.75 * need, need, max(need - 1, 0), need * (1 - 1e-8)]
@@ -108,7 +111,9 @@ def item_plans(document, item, slack):
             ):
                 sides = [side - sum(row[j] * caps[j] for j in full) for row, side in rows]
                 found = solved([[row[j] for j in free] for row, _ in rows], sides)
-                if found is None or not all(0 <= x <= caps[j] for j, x in zip(free, found)):
+                if found is None or not all(
+                    0 <= x <= caps[j] for j, x in zip(free, found, strict=True)
+                ):
                     continue
                 plan = dict(zip(free, found, strict=True)) | {j: caps[j] for j in full}
                 if all(sum(row[j] * plan[j] for j in plan) <= side for row, side in limited):
@@ -208,3 +213,34 @@ def dea_vectors(instance, unit):
             each = [sum(a * x for a, x in zip(d, found, strict=False)) / level for d in deviations]
             vectors.add((each[unit] - 1, max(each), sum(each)))
     return np.array(sorted(vectors), dtype=float).reshape(-1, 3)
+
+
+def awkward_feng(seed):
+    """It has ties, missing bids, zeros, and limits that a bid meets exactly."""
+    rng = np.random.default_rng([3, seed])
+    n = int(rng.integers(1, 4))
+    m = n + int(rng.integers(0, 3))
+    missing = rng.random((m, n)) < 0.2
+
+    def table(rows, columns):
+        draw = magnitudes(rng)
+        return np.array(
+            [[draw() * (rng.random() > 0.1) for _ in range(columns)] for _ in range(rows)]
+        )
+
+    document = {
+        "format": 1,
+        "problem": "feng",
+        "name": f"awkward-{seed}",
+        "suppliers": [f"P{supplier}" for supplier in range(m)],
+        "services": [f"S{service}" for service in range(n)],
+        "demand": [draw() for draw in [magnitudes(rng)] * n],
+    }
+    for key in ("price", "wait"):
+        figures = table(m, n)
+        document[key] = np.where(missing, None, figures).tolist()
+        limits = [[None, None, None, 0.0, *np.sort(own)[-2:].tolist()] for own in figures.T]
+        document[f"max_{key}"] = [each[rng.integers(len(each))] for each in limits]
+    if rng.random() < 0.6:
+        document["utility"] = (table(m, m) * rng.choice([1, 1, -1], (m, m))).tolist()
+    return FengInstance.from_document(document)

@@ -1,0 +1,207 @@
+"""A proof that a solution refutes: in the store, in a run folder, and in a file."""
+
+import gzip
+import json
+from dataclasses import replace
+
+import pytest
+from commands import run
+from solving import run_solver
+
+import sourcebench
+from sourcebench.bench.collector import Collector
+from sourcebench.bench.merging import bare_front
+from sourcebench.bench.references import reference_for
+from sourcebench.bench.store import ReferenceStore
+from sourcebench.data.fronts import front_to_document
+from sourcebench.models.basnet.proof import LimitProof, least_costs
+from sourcebench.models.errors import InputError
+
+CASE = sourcebench.generate("basnet", suppliers=8, items=4, seed=3)
+
+
+@pytest.fixture(scope="module")
+def exact():
+    return run_solver(CASE, "highs-plain")
+
+
+def falsely_proven(instance, solutions, open_limits=0):
+    """A front that claims `solutions` to be optimal at all but the tightest `open_limits`."""
+    collector = Collector(instance)
+    for solution in solutions:
+        collector.offer(solution)
+    bounds = least_costs(collector.points(), len(instance.suppliers))[1:]
+    bounds[:open_limits] = bounds[-1]
+    collector.prove(LimitProof(tuple(bounds.tolist()), ("highs",) * len(bounds)))
+    return collector.front("highs-plain", exact=True)
+
+
+@pytest.fixture(scope="module")
+def false(exact):
+    return falsely_proven(CASE, [point.solution for point in exact.points[1:]])
+
+
+def store_as_released(instance, front):
+    path = ReferenceStore().path(instance)
+    path.parent.mkdir(parents=True)
+    document = front_to_document(bare_front(instance, front)) | {"spent": {"highs": 7200.0}}
+    path.write_bytes(gzip.compress(json.dumps(document).encode()))
+
+
+def values(front):
+    return [point.values for point in front.points]
+
+
+def stored(instance=CASE):
+    front = ReferenceStore().load(instance).front
+    return front.status, values(front)
+
+
+def test_a_correct_solve_replaces_a_false_stored_proof(exact, false, tmp_path):
+    store_as_released(CASE, false)
+    sourcebench.save(CASE, tmp_path / "case.json")
+    first, second = (run("solve", tmp_path / "case.json", "--json") for _ in range(2))
+    assert (first.status, first.json["status"]) == (0, "complete")
+    assert "withdrawn" in first.err and "withdrawn" not in second.err
+    assert stored() == ("complete", values(exact))
+
+
+def test_withdrawing_keeps_the_solutions_and_forgets_the_time_spent(exact, false):
+    store_as_released(CASE, false)
+    better = replace(exact, status="heuristic", proof=None, points=exact.points[:1])
+    with pytest.warns(UserWarning, match="a proof by highs-plain is wrong: limit"):
+        ReferenceStore().add(CASE, [better])
+    assert stored() == ("partial", values(exact))
+    entry = ReferenceStore().load(CASE)
+    assert (entry.front.proof, entry.spent) == (None, {})
+
+
+def test_scoring_a_front_that_refutes_the_store_solves_again(exact, false):
+    store_as_released(CASE, false)
+    with pytest.warns(UserWarning, match="withdrawn"):
+        score = sourcebench.score(CASE, {"points": [exact.points[0].solution]})
+    assert score == sourcebench.score(CASE, {"points": [exact.points[0].solution]}, exact)
+
+
+def test_resuming_from_a_false_partial_proof_starts_again(exact):
+    start = falsely_proven(CASE, [point.solution for point in exact.points[1:]], open_limits=3)
+    assert start.status == "partial"
+    ReferenceStore().add(CASE, [start])
+    with pytest.warns(UserWarning, match="withdrawn"):
+        front = sourcebench.solve(CASE, resume=True)
+    assert (front.status, values(front)) == ("complete", values(exact)) == stored()
+
+
+def test_bench_proves_a_refuted_reference_again(exact, false, tmp_path):
+    store_as_released(CASE, false)
+    with pytest.warns(UserWarning, match="withdrawn"):
+        result = sourcebench.bench([CASE], ["local"], seeds=1, output=tmp_path / "out")
+    reference = result.references[CASE.name]
+    assert (reference.status, values(reference)) == ("complete", values(exact)) == stored()
+
+
+@pytest.mark.parametrize(
+    ("name", "suppliers", "cost"), [("small-demand", ["C"], 110), ("tiny-demand", ["S4"], 0.195295)]
+)
+def test_an_unscaled_proof_is_not_reused_even_if_nothing_refutes_it(faults, name, suppliers, cost):
+    instance = sourcebench.load(faults / f"{name}.json")
+    store_as_released(instance, falsely_proven(instance, [{"suppliers": suppliers}]))
+    with pytest.warns(UserWarning, match="earlier version of highs-plain"):
+        assert values(reference_for(instance)) == [(pytest.approx(cost), 1)]
+    assert stored(instance) == ("complete", [(pytest.approx(cost), 1)])
+
+
+def test_a_stored_solution_that_breaks_a_zero_limit_is_dropped(faults):
+    instance = sourcebench.load(faults / "zero-defects.json")
+    lenient = sourcebench.load(instance.to_document() | {"max_defect_rate": [1e-9]})
+    front = replace(run_solver(lenient, "highs"), instance_sha256=instance.sha256)
+    assert values(front) == [(100000, 2)]
+    store_as_released(instance, front)
+    assert values(reference_for(instance)) == [(pytest.approx(100008, rel=1e-12), 2)]
+
+
+def test_a_sound_released_entry_is_reused(exact, recwarn):
+    store_as_released(CASE, replace(exact, solver="highs"))
+    assert (stored(), list(recwarn)) == (("complete", values(exact)), [])
+
+
+def test_a_forged_front_earns_only_what_its_solutions_do(faults):
+    case, front, reference = (faults / f"forged-{n}.json" for n in ("case", "front", "reference"))
+    outcome = run("score", case, front, "--reference", reference, "--json")
+    score = outcome.json
+    assert (round(score["hypervolume_ratio"], 3), score["error_ratio"]) == (0.504, 1)
+    assert "was proven" in score["refuted"] and score["refuted"] in outcome.err
+    plain = {"points": [each["solution"] for each in json.loads(front.read_text())["points"]]}
+    assert score | {"refuted": None} == sourcebench.score(case, plain, reference).to_document()
+
+
+@pytest.mark.parametrize(
+    ("claims", "refuted"),
+    [
+        ({"status": "complete"}, "lacks points"),
+        ({"status": "infeasible"}, "has solutions"),
+        (
+            {"points": [{"solution": {"suppliers": CASE.suppliers}, "proven": True}]},
+            "marked proven",
+        ),
+    ],
+)
+def test_a_claim_without_bounds_is_refuted_too(exact, claims, refuted):
+    with pytest.warns(UserWarning, match=refuted):
+        score = sourcebench.score(CASE, {"points": [exact.points[0].solution]} | claims, exact)
+    assert refuted in score.refuted
+
+
+def test_a_true_proof_is_not_reported(exact, recwarn):
+    score = sourcebench.score(CASE, run_solver(CASE, "hybrid"), exact)
+    assert (score.hypervolume_ratio, score.refuted, list(recwarn)) == (1, None, [])
+
+
+def test_plain_verify_says_that_it_checked_no_bound_and_reprove_refutes_them(faults):
+    arguments = "verify", faults / "forged-case.json", faults / "forged-front.json"
+    plain, again = run(*arguments), run(*arguments, "--reprove")
+    assert plain.status == 0 and "bounds were not checked" in plain.out
+    assert again.status == 1 and "refuted: limit" in again.out
+
+
+def test_reprove_gives_a_verdict_on_each_limit(exact, false):
+    outcome = sourcebench.verify(CASE, false, reprove=True, solver="highs")
+    wrong = int(exact.points[0].values[1])
+    expected = ["confirmed"] * (wrong - 1) + ["refuted"] * (9 - wrong)
+    assert (outcome.ok, [check.verdict for check in outcome.bounds]) == (False, expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "solver", "other"),
+    [
+        ("feng-airline", "highs", "hybrid"),
+        ("che-2011", "highs", "rational"),
+        (CASE, "hybrid", "highs"),
+    ],
+)
+def test_reprove_confirms_a_true_proof_with_another_solver(name, solver, other):
+    instance = sourcebench.load(name)
+    document = sourcebench.verify(
+        instance, run_solver(instance, solver), reprove=True
+    ).to_document()
+    assert (document["ok"], document["reproved_by"]) == (True, other)
+    assert {check["verdict"] for check in document["bounds"]} == {"confirmed"}
+
+
+def test_reprove_confirms_nothing_without_time(exact):
+    outcome = sourcebench.verify(CASE, exact, reprove=True, time_limit=1e-6, solver="highs")
+    assert (outcome.ok, outcome.undecided_because) == (True, "there was no time")
+    assert outcome.bounds[0].verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"reprove": True, "solver": "highs-plain"}, "made this front"),
+        ({"reprove": True, "solver": "mga"}, "unknown exact basnet solver 'mga'"),
+        ({"solver": "hybrid"}, "Add --reprove"),
+    ],
+)
+def test_reprove_needs_another_exact_solver(exact, keywords, message):
+    with pytest.raises(InputError, match=message):
+        sourcebench.verify(CASE, exact, **keywords)
