@@ -5,7 +5,8 @@ from math import comb
 
 import numpy as np
 
-from sourcebench.models.arrays import Floats, Ints
+from sourcebench.bench.statistics import rank_sum_tails
+from sourcebench.models.arrays import Floats
 
 _MOST_EXACT = 100
 """Runs on both sides together. Beyond this the normal approximation is as good."""
@@ -40,17 +41,12 @@ def weigh(before: Floats, after: Floats, *, paired: bool) -> Evidence:
 
 
 def _rank_sum(old: Floats, new: Floats) -> float:
-    """Mann-Whitney's test. SciPy's exact form does not allow for ties, which are common here."""
-    from scipy.stats import mannwhitneyu, rankdata
+    """Mann-Whitney's test."""
+    from scipy.stats import mannwhitneyu
 
     every = np.concatenate([old, new])
     if np.ptp(every) == 0:
         return 1.0
     if len(every) > _MOST_EXACT:
         return float(mannwhitneyu(new, old, alternative="greater", method="asymptotic").pvalue)
-    doubled: Ints = np.rint(2 * rankdata(every)).astype(np.int64)
-    ways = np.zeros((len(new) + 1, doubled.sum() + 1))  # to pick so many runs with such a sum
-    ways[0, 0] = 1
-    for rank in doubled:
-        ways[1:, rank:] += ways[:-1, :-rank].copy()
-    return float(ways[-1, doubled[len(old) :].sum() :].sum() / ways[-1].sum())
+    return rank_sum_tails([(new.tolist(), old.tolist())])[1]

@@ -1,17 +1,25 @@
 """Statistics across seeds. Everything is seeded, so the same runs give the same report."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, pairwise
+from functools import lru_cache, reduce
+from itertools import combinations
 from statistics import fmean
 
 import numpy as np
 
+from sourcebench.models.arrays import Floats
+
 ALPHA = 0.05
+LETTERS_NOTE = (
+    "Best mean first. Two solvers differ, by Scheffe's test at 5%, if they share no letter."
+)
 _RESAMPLES = 2000
 _FEWEST_VALUES = 5
 """Even the whole range of four values misses the true median one time in eight."""
+_MOST_EXACT_PAIRS = 2500
+"""Pairs of runs in one rank test, such as 50 seeds against 50. More take too long to count."""
 
 Samples = Mapping[str, Sequence[float]]
 """Each solver's values, one a seed."""
@@ -53,7 +61,9 @@ class Anova:
     """None when no solver's values vary, so that there is no variance to compare with."""
     p_value: float | None
     ranking: str
-    """Best first, as in `a = b > c`, where `=` joins neighbours that the post-hoc test does."""
+    """Best first: `a = b > c` if that is true of every pair, and otherwise `letter_groups`."""
+    letter_groups: str = ""
+    """Best first, as in `a (A), b (AB), c (B)`. Two solvers differ if they share no letter."""
 
 
 def median_interval(values: Sequence[float], confidence: float = 1 - ALPHA) -> Estimate:
@@ -109,24 +119,54 @@ def rank_tests(*instances: Samples) -> list[Comparison]:
     return [replace(each, p_holm=p) for each, p in zip(found, corrected, strict=True)]
 
 
-def _mann_whitney(pairs: Sequence[tuple[Sequence[float], Sequence[float]]]) -> float:
-    from scipy.stats import mannwhitneyu
+def rank_sum_tails(pairs: Sequence[tuple[Sequence[float], Sequence[float]]]) -> tuple[float, float]:
+    """The exact chances that the first samples' ranks add up to so little, and to so much.
 
+    Each pair of samples is ranked alone. SciPy's exact test allows for neither that nor ties.
+    """
+    from scipy.stats import rankdata
+
+    observed, distributions = 0, []
+    for ours, theirs in pairs:
+        ranks = np.rint(2 * rankdata([*ours, *theirs])).astype(int).tolist()  # ties give halves
+        least, chances = _rank_sums(tuple(sorted(ranks)), len(ours))
+        observed += sum(ranks[: len(ours)]) - least
+        distributions.append(chances)
+    total = reduce(np.convolve, distributions)
+    return float(total[: observed + 1].sum()), float(total[observed:].sum())
+
+
+@lru_cache(maxsize=256)
+def _rank_sums(ranks: tuple[int, ...], count: int) -> tuple[int, Floats]:
+    """The least sum of `count` of the ascending ranks, and the chance of each sum from there."""
+    least, most = sum(ranks[:count]), sum(ranks[-count:])
+    ways = np.zeros((count + 1, most + 1))  # to pick so many ranks with such a sum
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return least, ways[-1, least:] / ways[-1].sum()
+
+
+def _mann_whitney(pairs: Sequence[tuple[Sequence[float], Sequence[float]]]) -> float:
+    pairs = [(ours, theirs) for ours, theirs in pairs if len({*ours, *theirs}) > 1]
+    if not pairs:
+        return 1.0
+    # With few runs or many ties, the normal approximation gives p-values that are far too small.
+    if sum(len(ours) * len(theirs) for ours, theirs in pairs) <= _MOST_EXACT_PAIRS:
+        smaller_first = sum(len(ours) - len(theirs) for ours, theirs in pairs) <= 0
+        pairs = pairs if smaller_first else [(theirs, ours) for ours, theirs in pairs]  # quicker
+        return min(1.0, 2 * min(rank_sum_tails(pairs)))
     excess = variance = 0.0
     for ours, theirs in pairs:
         product, count = len(ours) * len(theirs), len(ours) + len(theirs)
         tied = np.unique([*ours, *theirs], return_counts=True)[1]
         excess += product * (effect_size(ours, theirs) - 0.5)
         variance += product * (count**3 - int((tied**3).sum())) / (12 * count * (count - 1))
-    if variance == 0:
-        return 1.0
-    if len(pairs) == 1:
-        return float(mannwhitneyu(*pairs[0]).pvalue)  # exact for small samples
     return math.erfc(max(0.0, abs(excess) - 0.5) / math.sqrt(2 * variance))
 
 
 def anova(samples: Samples, *, larger_is_better: bool = True, alpha: float = ALPHA) -> Anova:
-    """One-way ANOVA, then Scheffe's test between neighbours in the order of the means.
+    """One-way ANOVA, then Scheffe's test between every two solvers.
 
     Che & Chang print such a ranking without naming their post-hoc test. Scheffe's never separates
     two solvers when the F test finds no difference.
@@ -148,9 +188,34 @@ def anova(samples: Samples, *, larger_is_better: bool = True, alpha: float = ALP
         critical = f_distribution.isf(alpha, between_df, within_df)
         least_square = between_df * critical * within / within_df
     order = sorted(means, key=lambda name: means[name], reverse=larger_is_better)
-    ranking = order[0]
-    for better, worse in pairwise(order):
-        weight = 1 / len(groups[better]) + 1 / len(groups[worse])
-        apart = (means[better] - means[worse]) ** 2 > least_square * weight
-        ranking += f" {('>' if larger_is_better else '<') if apart else '='} {worse}"
-    return Anova(means, f_value, p_value, ranking)
+    differing = [
+        (a, b)
+        for a, b in combinations(order, 2)
+        if (means[a] - means[b]) ** 2 > least_square * (1 / len(groups[a]) + 1 / len(groups[b]))
+    ]
+    alike = letter_groups(order, differing)
+    lettered = ", ".join(
+        f"{name} ({''.join(_letter(n) for n, group in enumerate(alike) if name in group)})"
+        for name in order
+    )
+    disjoint = [name for group in alike for name in group] == order
+    chain = (" > " if larger_is_better else " < ").join(" = ".join(group) for group in alike)
+    return Anova(means, f_value, p_value, chain if disjoint else lettered, lettered)
+
+
+def letter_groups(order: Sequence[str], differing: Collection[tuple[str, str]]) -> list[list[str]]:
+    """The largest groups in which no two names differ, by Piepho's (2004) insert-and-absorb."""
+    groups = {frozenset(order)}
+    for pair in differing:
+        broken = {group for group in groups if group.issuperset(pair)}
+        groups -= broken
+        halves = {group - {name} for group in broken for name in pair}
+        groups |= {half for half in halves if not any(half < other for other in groups | halves)}
+    positions = sorted([n for n, name in enumerate(order) if name in group] for group in groups)
+    return [[order[n] for n in group] for group in positions]
+
+
+def _letter(number: int) -> str:
+    """A to Z, then A2 to Z2, and so on."""
+    turn, place = divmod(number, 26)
+    return chr(ord("A") + place) + (str(turn + 1) if turn else "")

@@ -29,6 +29,11 @@ def answer(group: Group) -> list[str]:
         sentences.append(f"This leaves out {counted(left_out, 'instance')} with missing scores.")
     if failed := sum(run.failure is not None for run in field.runs):
         sentences.append(f"{counted(failed, 'run')} failed; what each had found is scored.")
+    if empty := sum(not run.front.points for run in field.runs):
+        sentences.append(
+            f"{counted(empty, 'run')} found nothing. That is a hypervolume gap of 100%, and is "
+            "left out of IGD+ and the cost gap."
+        )
     return list(filter(None, sentences + _proofs(group)))
 
 
@@ -39,10 +44,14 @@ def _headline(field: Group, best: Group) -> str:
     kind = "exact solver" if field.is_exact else "heuristic"
     if len(field.ranking) == 1:
         opening = f"On {field.subject}, {name} has"
-    elif len(level) > 1:
-        opening = f"On {field.subject}, {listed(level[:-1])} and {level[-1]} tie for best, with"
+    elif len(_beaten(field)) == len(field.ranking) - 1:
+        opening, level = f"On {field.subject}, {name} is the best {kind}, with", [name]
     else:
-        opening = f"On {field.subject}, {name} is the best {kind}, with"
+        first = f"{listed(level[:-1])} and {level[-1]} tie for" if level[1:] else f"{name} comes"
+        opening = (
+            f"On {field.subject}, no {kind} is shown to be the best: {first} first in these "
+            "runs, with"
+        )
     if gap.median == 1:
         shortfall = best.estimate(indicator("igd_plus"))
         if shortfall is None:
@@ -86,11 +95,18 @@ def _certainty(best: Group) -> str:
     return f"The reference is not proven. Its bounds put {', and '.join(limits)}."
 
 
+def _beaten(field: Group) -> list[Comparison]:
+    """The rank tests that the first solver wins."""
+    tests = (each for each in field.comparisons if each.first == field.ranking[0])
+    return [each for each in tests if each.significant and each.effect > 0.5]
+
+
 def _rivals(field: Group) -> list[str]:
-    best = field.ranking[0]
-    tests = [each for each in field.comparisons if each.first == best]
-    beaten = [each for each in tests if each.significant and each.effect > 0.5]
-    others = [each for each in tests if each not in beaten]
+    best, beaten = field.ranking[0], _beaten(field)
+    rest = [each for each in field.comparisons if each.first == best and each not in beaten]
+    # Ranks ignore the size of a difference, so over instances they can disagree with the gap.
+    lost = [each for each in rest if each.significant]
+    others = [each for each in rest if not each.significant]
 
     def named(some: list[Comparison]) -> str:
         return listed(
@@ -99,6 +115,8 @@ def _rivals(field: Group) -> list[str]:
         )
 
     sentences = [f"Rank tests put {best} ahead of {named(beaten)}."] if beaten else []
+    if lost:
+        sentences.append(f"Rank tests put {best} behind {named(lost)}.")
     if others and not field.is_exact:
         sentences.append(f"These runs do not show {best} to be better than {named(others)}.")
     return sentences

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sourcebench.bench.results import BenchResult
-from sourcebench.bench.statistics import anova
+from sourcebench.bench.statistics import LETTERS_NOTE, anova
 from sourcebench.reports.groups import Group, hypervolume_gap, indicator
 from sourcebench.reports.measures import measure, percent
 from sourcebench.reports.table import Cell, Column, Table
@@ -58,7 +58,7 @@ def anova_table(groups: Sequence[Group]) -> Table:
                 if len(samples) > 1 and min(map(len, samples.values())) > 1:
                     about = measure(name)
                     test = anova(samples, larger_is_better=bool(about.larger_is_better))
-                    figures = (test.f_value, test.p_value, test.ranking)
+                    figures = (test.f_value, test.p_value, test.letter_groups)
                     rows.append([instance, field.kind, about.label, *figures])
     columns: list[Column | str] = [
         "instance",
@@ -68,8 +68,7 @@ def anova_table(groups: Sequence[Group]) -> Table:
         Column("p", ".2g"),
         "order",
     ]
-    note = "Best mean first. = joins neighbours that Scheffe's test does not separate at 5%."
-    return Table("Analysis of variance", columns, rows, [note])
+    return Table("Analysis of variance", columns, rows, [LETTERS_NOTE])
 
 
 def reference_table(result: BenchResult, groups: Sequence[Group]) -> Table:

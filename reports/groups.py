@@ -126,9 +126,13 @@ class Group:
 
     @cached_property
     def ranking(self) -> list[str]:
-        """Its solvers, least gap first, and then quickest first."""
+        """Its solvers, least gap first. Equal medians go by the mean, and then by time."""
         keys = {
-            name: (own.standing, own.typical(lambda run: run.front.seconds))
+            name: (
+                own.standing,
+                -fmean(own.values(merit)),
+                own.typical(lambda run: run.front.seconds),
+            )
             for name, own in self.by_solver.items()
         }
         return sorted(keys, key=lambda name: keys[name])

@@ -9,7 +9,7 @@ from sourcebench.bench.experiments.outcome import Cell, Check, Findings, Mean, S
 from sourcebench.bench.experiments.protocol import Batch, Counts, Protocol, reductions
 from sourcebench.bench.experiments.runs import Runs, effort
 from sourcebench.bench.experiments.verdicts import Judge
-from sourcebench.bench.statistics import anova
+from sourcebench.bench.statistics import LETTERS_NOTE, anova
 from sourcebench.bench.suite import Suite
 from sourcebench.data.papers import Row, printed
 
@@ -89,7 +89,7 @@ def _findings(paper: Sequence[Row], runs: Runs, share: float, notes: list[str]) 
             found = anova(samples, larger_is_better=indicator not in _SMALLER_IS_BETTER)
             checks.append(judge.order("ranking", row["ranking"], found.ranking, fewest))
             pairs = row["f_value"], found.f_value, row["p_value"], found.p_value
-            tests.append([subject, *pairs, row["ranking"], found.ranking])
+            tests.append([subject, *pairs, row["ranking"], found.ranking, found.letter_groups])
     headings = [f"{name}, {whose}" for name in _NAMES.values() for whose in ("printed", "ours")]
     sheets = [
         Sheet(
@@ -104,10 +104,13 @@ def _findings(paper: Sequence[Row], runs: Runs, share: float, notes: list[str]) 
                 "indicator": "",
                 **dict.fromkeys(("F, printed", "F, ours"), ".1f"),
                 **dict.fromkeys(("p, printed", "p, ours"), ".3g"),
-                **dict.fromkeys(("ranking, printed", "ranking, ours"), ""),
+                **dict.fromkeys(("ranking, printed", "ranking, ours", "groups, ours"), ""),
             },
             rows=tests,
-            notes=["F grows with the number of runs, so only the rankings are judged."],
+            notes=[
+                "F grows with the number of runs, so only the rankings are judged.",
+                f"{LETTERS_NOTE} Groups that overlap cannot be written with = and >.",
+            ],
         ),
     ]
     return Findings(checks=[*checks, _sample_size(paper)], sheets=sheets)

@@ -28,7 +28,7 @@ RULES: dict[Rule, str] = {
     "range": "Our mean must lie in the printed range.",
     "claim": "The paper's statement must hold of our figures.",
     "order": "The solvers must come in the printed order, with the same ties, by one-way ANOVA and "
-    "Scheffe's test at 5%.",
+    "Scheffe's test of every pair at 5%.",
     "none": "No comparison is possible, as with times on the authors' hardware.",
 }
 
@@ -116,7 +116,7 @@ class Judge:
         return self._check(quantity, printed, ours, "claim", holds, cause, style)
 
     def order(self, quantity: str, printed: str, ours: str, runs: int) -> Check:
-        """Two rankings such as `a = b > c`."""
+        """Two rankings such as `a = b > c`. Ours may be overlapping letter groups, which differ."""
         if obstacle := self._obstacle(runs):
             return self.incomparable(quantity, printed, ours, obstacle)
         return self._check(quantity, printed, ours, "order", _tiers(printed) == _tiers(ours), "")

@@ -1,3 +1,6 @@
+import re
+from itertools import combinations
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -6,6 +9,7 @@ from sourcebench.bench.statistics import (
     anova,
     effect_size,
     holm,
+    letter_groups,
     median_interval,
     rank_tests,
     stratified_interval,
@@ -33,15 +37,36 @@ def test_separated_samples_give_the_exact_p_value():
 def test_ranking_within_instances_finds_a_small_steady_difference():
     instances = [{"a": [100.0 * n], "b": [100.0 * n + 1]} for n in range(12)]
     (test,) = rank_tests(*instances)
-    assert test.p_value == pytest.approx(stats.binomtest(0, 12).pvalue, abs=2e-3)
+    assert test.p_value == pytest.approx(stats.binomtest(0, 12).pvalue)
     assert (test.significant, test.effect) == (True, 0)
     assert not rank_tests(*instances[:5])[0].significant  # five wins in five are 1 in 16
 
 
 def test_an_instance_of_ties_adds_nothing_to_the_test():
     samples = {"a": [1, 2, 2, 5, 7, 7], "b": [2, 3, 7, 8, 9]}
-    expected = stats.mannwhitneyu(*samples.values(), method="asymptotic").pvalue
-    assert rank_tests(samples, {"a": [0, 0], "b": [0]})[0].p_value == pytest.approx(expected)
+    assert rank_tests(samples, {"a": [0, 0], "b": [0]})[0].p_value == rank_tests(samples)[0].p_value
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_p_values_with_ties_equal_scipys_permutation_test(seed):
+    rng = np.random.default_rng(seed)
+    a, b = rng.integers(3, size=3 + seed % 4), rng.integers(1, 4, size=5)
+    ranks = np.split(stats.rankdata([*a, *b]), [len(a)])
+    expected = stats.permutation_test(ranks, lambda x, y: x.sum(), n_resamples=np.inf).pvalue
+    assert rank_tests({"a": a, "b": b})[0].p_value == pytest.approx(expected)
+
+
+def test_ties_do_not_make_little_evidence_significant():
+    # The normal approximation gives 0.047, 0.032 and 0.042.
+    assert rank_tests({"a": [1] * 3, "b": [0] * 3})[0].p_value == pytest.approx(2 / 20)
+    assert rank_tests(*[{"a": [1, 1], "b": [0, 0]}] * 2)[0].p_value == pytest.approx(2 / 36)
+    (test,) = rank_tests({"a": [1] * 40, "b": [1] * 36 + [0] * 4})
+    assert test.p_value == pytest.approx(stats.fisher_exact([[40, 0], [36, 4]]).pvalue)
+
+
+def test_large_samples_get_scipys_normal_approximation():
+    a, b = np.random.default_rng(0).integers(20, size=(2, 60))
+    assert rank_tests({"a": a, "b": b})[0].p_value == pytest.approx(stats.mannwhitneyu(a, b).pvalue)
 
 
 @pytest.mark.parametrize("instances", [1, 3])
@@ -89,3 +114,30 @@ def test_anova_without_variance_has_no_f_value():
     result = anova({"a": [0.1] * 3, "b": [0.1] * 7, "c": [0.3] * 3})
     assert (result.f_value, result.p_value, result.ranking) == (None, None, "c > a = b")
     assert anova({"a": [1.0], "b": [2.0]}).ranking == "b = a"
+
+
+def test_solvers_that_are_not_neighbours_are_compared_too():
+    noise = np.linspace(-1, 1, 8)
+    samples = {name: noise - 0.8 * place for place, name in enumerate("abcd")}
+    result = anova(samples)
+    assert min(samples["a"]) > max(samples["d"]) and result.p_value < 1e-5
+    assert result.ranking == result.letter_groups == "a (A), b (AB), c (BC), d (C)"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_two_solvers_share_a_letter_unless_scheffes_test_separates_them(seed):
+    rng = np.random.default_rng(seed)
+    samples = {f"s{n}": rng.normal(0.6 * n, size=rng.integers(2, 25)) for n in range(6)}
+    spare = sum(map(len, samples.values())) - 6
+    variance = sum((len(v) - 1) * v.var(ddof=1) for v in samples.values()) / spare
+    letters = dict(re.findall(r"(s\d) \((\w+)\)", anova(samples).letter_groups))
+    assert list(letters) == sorted(samples, key=lambda name: -samples[name].mean())
+    for (a, x), (b, y) in combinations(samples.items(), 2):
+        f_value = (x.mean() - y.mean()) ** 2 / (variance * (1 / len(x) + 1 / len(y))) / 5
+        assert set(letters[a]).isdisjoint(letters[b]) == (stats.f.sf(f_value, 5, spare) < 0.05)
+
+
+def test_letter_groups_need_not_be_neighbours_and_never_run_out():
+    assert letter_groups("abc", [("a", "b")]) == [["a", "c"], ["b", "c"]]
+    many = anova({f"s{n}": [-n, -n] for n in range(28)})
+    assert many.letter_groups.endswith("s25 (Z), s26 (A2), s27 (B2)")

@@ -16,6 +16,7 @@ from sourcebench.bench.results import BenchResult, MissingRun
 from sourcebench.models.basnet.instance import BasnetInstance
 from sourcebench.reports import bench_report, summary, write_report
 from sourcebench.reports.answer import answer
+from sourcebench.reports.bench_tables import anova_table
 from sourcebench.reports.curves import progress_curves
 from sourcebench.reports.groups import comparable_groups
 
@@ -49,10 +50,39 @@ def test_too_few_seeds_prove_nothing_and_ties_are_ties():
     assert "a and b tie" in said(bench_result([proven()], {"a": perfect, "b": perfect}))
 
 
+def test_a_solver_is_the_best_only_if_it_beats_every_other():
+    solvers = {"near": short_by(0.1), "close": short_by(0.101), "far": short_by(1)}
+    text = said(bench_result([proven()], solvers))
+    assert text.startswith("On toy, no heuristic is shown to be the best: near comes first in")
+    assert "near ahead of far" in text and "do not show near to be better than close" in text
+    tied = said(bench_result([proven()], {"a": perfect, "b": perfect, "far": short_by(1)}, seeds=2))
+    assert "no heuristic is shown to be the best: a and b tie for first" in tied
+
+
+def test_equal_medians_do_not_hide_a_solver_that_is_shown_to_be_better():
+    solvers = {"erratic": lambda values, seed: values if seed > 8 else [], "steady": perfect}
+    assert "steady is the best" in said(bench_result([proven()], solvers, seeds=20))
+
+
+def test_the_answer_says_when_rank_tests_disagree_with_the_gap():
+    cases = [(Toy(name=f"i{n}"), Toy().proven([(x + n, y) for x, y in CURVE])) for n in range(5)]
+    solvers = {"even": short_by(0.1), "uneven": lambda values, seed: values if values[0][0] else []}
+    text = said(bench_result(cases, solvers))
+    assert "no heuristic is shown to be the best: even comes first" in text
+    assert "Rank tests put even behind uneven" in text
+
+
+def test_the_analysis_of_variance_is_printed_as_letter_groups():
+    solvers = {name: short_by(1 + 0.3 * place) for place, name in enumerate("abc")}
+    table = anova_table(comparable_groups(bench_result([proven()], solvers).runs)).to_frame()
+    assert table["order"][0] == "a (A), b (AB), c (B)"
+
+
 def test_a_solver_that_finds_nothing_comes_last():
     result = bench_result([proven()], {"idle": lambda values, seed: [], "far": short_by(1)})
     assert "far is the best" in said(result)
     assert "idle (gap 100.00%" in said(result)
+    assert "6 runs found nothing" in said(result)
 
 
 def test_fronts_too_far_off_for_hypervolume_are_still_ranked():

@@ -72,7 +72,13 @@ def test_a_range_has_two_ends(mean, holds):
 
 
 @pytest.mark.parametrize(
-    ("ours", "holds"), [("b = a > c", True), ("a > b > c", False), ("c > a = b", False)]
+    ("ours", "holds"),
+    [
+        ("b = a > c", True),
+        ("a > b > c", False),
+        ("c > a = b", False),
+        ("a (A), b (AB), c (B)", False),
+    ],
 )
 def test_rankings_agree_only_with_the_same_ties(ours, holds):
     assert (JUDGE.order("ranking", "a = b > c", ours, 10).verdict == "reproduced") == holds
