@@ -39,13 +39,15 @@ def bench(
     workers: int = 1,
     scheduler: Any = None,
     report: bool = True,
+    sampling: bool = True,
     on_progress: OnProgress | None = None,
 ) -> BenchResult:
     """Runs instances x solvers x seeds (10 by default), and scores each run.
 
     `instances` may be a `Suite` or a suite file, whose settings the other arguments then replace.
     `solvers` may be a dict by label. With `output`, the runs and a report are kept in that folder,
-    and a second call resumes. `scheduler` is a Dask address, cluster or client.
+    and a second call resumes. `scheduler` is a Dask address, cluster or client. Without `sampling`,
+    the report shows every instance, unit and row.
     """
     suite = _suite(instances)
     reference = {"time_limit": reference_time_limit, "solver": reference_solver}
@@ -76,7 +78,7 @@ def bench(
     if report:
         from sourcebench.reports import write_report
 
-        write_report(result, folder)
+        write_report(result, folder, sampling=sampling)
     return result
 
 

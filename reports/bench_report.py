@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,10 +12,11 @@ from sourcebench.reports import bench_tables, gap_plots
 from sourcebench.reports.answer import answer
 from sourcebench.reports.bench_summary import summary_table
 from sourcebench.reports.curves import progress_curves
-from sourcebench.reports.front_plots import front_figure
+from sourcebench.reports.front_plots import MOST_UNITS, units_figure
 from sourcebench.reports.groups import Group, comparable_groups, hypervolume_gap, spread_out
 from sourcebench.reports.measures import REFERENCE_MEANINGS
 from sourcebench.reports.page import Plot, save_plot, save_table, write_page
+from sourcebench.reports.table import Table
 from sourcebench.reports.text import counted
 
 if TYPE_CHECKING:
@@ -41,8 +44,13 @@ class _Gallery:
         self.plots[topic].append(save_plot(figure, stem, description, pdf=self._pdf))
 
 
-def write_report(result: BenchResult, folder: str | Path, *, pdf: bool = False) -> Path:
-    """Writes report.html, tables/ and figures/ in `folder`, and returns the page's path."""
+def write_report(
+    result: BenchResult, folder: str | Path, *, pdf: bool = False, sampling: bool = True
+) -> Path:
+    """Writes report.html, tables/ and figures/ in `folder`, and returns the page's path.
+
+    Without `sampling`, every instance, unit and row is shown, however long that takes.
+    """
     folder, groups = Path(folder), comparable_groups(result.runs)
     tables = {
         "summary": summary_table(result, groups),
@@ -56,11 +64,14 @@ def write_report(result: BenchResult, folder: str | Path, *, pdf: bool = False) 
     }
     for name, table in tables.items():
         save_table(table, folder / "tables" / name)
-    gallery, drawn = _Gallery(folder / "figures", pdf), _instances_to_draw(groups)
+    gallery, drawn = _Gallery(folder / "figures", pdf), _instances_to_draw(groups, sampling)
+    total, note = sum(len(group.by_instance) for group in groups), ""
+    if len(drawn) < total:
+        note = f"Drawn for {len(drawn)} of the {total:,} instances, evenly spaced."
     for runs in drawn:
-        _draw_instance(gallery, result, runs)
+        _draw_instance(gallery, result, runs, note, sampling)
     for group in groups:
-        _draw_group(gallery, result, group)
+        _draw_group(gallery, result, group, sampling)
     page = folder / "report.html"
     write_page(
         page,
@@ -76,62 +87,76 @@ def write_report(result: BenchResult, folder: str | Path, *, pdf: bool = False) 
         ),
         answers=[(group.kind, REFERENCE_MEANINGS[group.kind], answer(group)) for group in groups],
         unfinished=len(result.failures) + len(result.missing),
-        drawn=len(drawn),
-        instances=len(result.instances),
+        sample_note=note,
         plots=gallery.plots,
-        tables={
-            name: table.abridged(_MOST_ROWS, f"All are in tables/{name}.csv.")
-            for name, table in tables.items()
-        },
+        tables={name: _sampled(name, t) if sampling else t for name, t in tables.items()},
     )
     return page
 
 
-def _instances_to_draw(groups: Sequence[Group]) -> list[Group]:
+def _sampled(name: str, table: Table) -> Table:
+    """Whole instances where they fit, as every second row could be the same solver's."""
+    remedy = f"All are in tables/{name}.csv."
+    blocks = [list(rows) for _, rows in groupby(table.rows, key=lambda row: row[0])]
+    if len(table.rows) <= _MOST_ROWS or (longest := max(map(len, blocks))) > _MOST_ROWS:
+        return table.abridged(_MOST_ROWS, remedy)
+    rows = [row for block in spread_out(blocks, _MOST_ROWS // longest) for row in block]
+    note = f"Showing {len(rows)} of {len(table.rows):,} rows, in evenly spaced groups. {remedy}"
+    return replace(table, rows=rows, notes=[note, *table.notes])
+
+
+def _instances_to_draw(groups: Sequence[Group], sampling: bool) -> list[Group]:
     each = max(1, MOST_DRAWN // max(1, len(groups)))
-    return [runs for group in groups for runs in spread_out([*group.by_instance.values()], each)]
+    instances = [[*group.by_instance.values()] for group in groups]
+    return [runs for own in instances for runs in (spread_out(own, each) if sampling else own)]
 
 
-def _draw_instance(gallery: _Gallery, result: BenchResult, runs: Group) -> None:
+def _draw_instance(
+    gallery: _Gallery, result: BenchResult, runs: Group, note: str, sampling: bool
+) -> None:
     name, solvers = runs.subject, result.solvers
     typical = {solver: own.median_run().front for solver, own in runs.by_solver.items()}
     # A complete front is the reference, which is drawn anyway.
     unproven = {solver: front for solver, front in typical.items() if front.status != "complete"}
-    figure = front_figure(
-        result.instances[name],
-        {solver: unproven.get(solver) for solver in solvers},
-        result.references[name],
-        most_units=_MOST_UNITS,
-    )
-    gallery.add("fronts", figure, f"The median run of each solver, over the {runs.kind} reference.")
+    instance = result.instances[name]
+    units = spread_out(instance.front_units, _MOST_UNITS) if sampling else instance.front_units
+    for start in range(0, len(units), MOST_UNITS):
+        figure = units_figure(
+            instance,
+            {solver: unproven.get(solver) for solver in solvers},
+            result.references[name],
+            units[start : start + MOST_UNITS],
+            sampling=sampling,
+            note=f"Each solver's median run; of two middle runs, the worse. {note}",
+        )
+        description = f"The median run of each solver, over the {runs.kind} reference."
+        gallery.add("fronts", figure, description)
     if runs.runs[0].score.gap_profile:
         gallery.add(
             "limits",
-            gap_plots.gap_by_limit(runs, solvers),
+            gap_plots.gap_by_limit(runs, solvers, note),
             "The median and the quartiles over seeds. A line is missing where half the runs or "
             "more have no solution.",
         )
 
 
-def _draw_group(gallery: _Gallery, result: BenchResult, group: Group) -> None:
+def _draw_group(gallery: _Gallery, result: BenchResult, group: Group, sampling: bool) -> None:
     solvers, scored = result.solvers, len(group.values(hypervolume_gap))
     if not scored:
         return
-    for curves in progress_curves(result, group):
-        runs = counted(curves.runs, "run")
-        if curves.runs < scored:
-            runs = f"{curves.runs:,} of the {scored:,} runs"
+    for curves in progress_curves(result, group, sampling=sampling):
         gallery.add(
             "progress",
             gap_plots.gap_over_run(curves, group, solvers),
-            f"The median and the quartiles, from {runs}. A marker shows where a solver ended.",
+            "A marker shows when a solver's last run ended, and the legend gives its final gap. A "
+            "solution counts from when the solver yields it.",
         )
         targets = ", ".join(f"{100 * each:g}%" for each in gap_plots.TARGETS)
         gallery.add(
             "attainment",
             gap_plots.attainment_over_run(curves, group, solvers),
-            f"How many of the hypervolume gaps {targets} are reached, from {runs}. Higher and "
-            "earlier is better.",
+            f"How many of the hypervolume gaps {targets} are reached. Higher and earlier is "
+            "better.",
         )
     gallery.add(
         "attainment",

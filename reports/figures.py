@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -44,6 +45,7 @@ _STYLE: dict[Any, Any] = {
     "grid.color": GREY,
     "legend.fontsize": 9,
     "legend.frameon": False,
+    "legend.title_fontsize": 8,
     "pdf.fonttype": 42,
     "savefig.dpi": 160,
     "svg.fonttype": "none",
@@ -81,17 +83,24 @@ def drawing(title: str, size: tuple[float, float] = SIZE) -> Iterator["Figure"]:
         yield figure
 
 
-def add_legend(figure: "Figure", entries: Sequence[tuple[Any, str]]) -> None:
-    """One legend below all the axes, from artists and their raw names."""
+def add_legend(figure: "Figure", entries: Sequence[tuple[Any, str]], note: str = "") -> None:
+    """One legend below all the axes, from artists and their raw names.
+
+    `note` says what was drawn. It is part of the figure, so it stays with a copy of the file.
+    """
     if not entries:
         return
     width = figure.get_figwidth()
     labels = [for_plot(name, int(11 * width)) for _, name in entries]
     room, lengths = 14 * width, [len(label) + 7 for label in labels]  # in characters
     columns = len(labels) if sum(lengths) <= room else max(1, int(room / max(lengths)))
-    figure.set_figheight(figure.get_figheight() + 0.2 * ((len(labels) - 1) // columns))
+    lines = textwrap.wrap(note, int(16 * width))
+    added = 0.2 * ((len(labels) - 1) // columns) + 0.14 * len(lines)
+    figure.set_figheight(figure.get_figheight() + added)
     artists = [artist for artist, _ in entries]
     legend = figure.legend(artists, ["x"] * len(labels), loc="outside lower center", ncols=columns)
+    legend.set_title("\n".join(for_plot(line, len(line)) for line in lines))
+    legend.get_title().set_multialignment("center")
     for entry, label in zip(legend.get_texts(), labels, strict=True):
         entry.set_text(label)  # passed directly, a name that starts with _ may be dropped
 

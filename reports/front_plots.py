@@ -1,6 +1,6 @@
 """Fronts drawn together with their reference, for any number of objectives and units."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from sourcebench.models.front import Front
 from sourcebench.models.point import minimised, signs
 from sourcebench.models.problem import Problem
 from sourcebench.reports import figures
-from sourcebench.reports.text import for_plot
+from sourcebench.reports.text import for_plot, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,10 +47,25 @@ def front_figure(
     Two objectives give one panel, with the bounds of an unproven reference; three give their
     pairwise projections; more give parallel coordinates. Each unit has a row of its own.
     """
-    units, count = instance.front_units[:most_units], len(instance.objectives)
-    title = instance.name
+    units = instance.front_units[:most_units]
+    return units_figure(instance, fronts, reference, units, reference_name=reference_name)
+
+
+def units_figure(
+    instance: Problem,
+    fronts: Mapping[str, Front | None],
+    reference: Front | None,
+    units: Sequence[str | None],
+    *,
+    reference_name: str = "reference",
+    sampling: bool = True,
+    note: str = "",
+) -> "Figure":
+    """`front_figure` for chosen units. Without `sampling`, parallel coordinates keep every line."""
+    title, count = instance.name, len(instance.objectives)
     if len(units) < len(instance.front_units):
-        title = f"First {len(units)} of {len(instance.front_units)} units: {title}"
+        first = "First " if tuple(units) == instance.front_units[: len(units)] else ""
+        title = f"{first}{len(units)} of {len(instance.front_units)} units: {title}"
     width, height = {2: figures.SIZE, 3: (9.0, 3.4)}.get(count, (max(6.0, 0.95 * count), 3.9))
     height = height if len(units) == 1 else 0.8 + 2.1 * len(units)
     entries: dict[str, Any] = {}
@@ -64,13 +79,13 @@ def front_figure(
             if not series:
                 row[0].text(0.5, 0.5, "no points", ha="center", transform=row[0].transAxes)
             elif count > 3:
-                entries |= _parallel(row[0], instance, series)
+                entries |= _parallel(row[0], instance, series, sampling)
             else:
                 for axes, pair in zip(row, _projections(instance, fronts, reference), strict=True):
                     entries |= _scatter(axes, instance, series, pair)
                 if count == 2 and reference is not None:
                     entries |= _bounds(row[0], instance, reference, unit, pair)
-        figures.add_legend(figure, [(artist, label) for label, artist in entries.items()])
+        figures.add_legend(figure, [(artist, label) for label, artist in entries.items()], note)
     return figure
 
 
@@ -170,7 +185,9 @@ def _bounds(
     return {"proven bound": line}
 
 
-def _parallel(axes: "Axes", instance: Problem, series: list[_Series]) -> dict[str, Any]:
+def _parallel(
+    axes: "Axes", instance: Problem, series: list[_Series], sampling: bool
+) -> dict[str, Any]:
     """Each objective runs from its best value, at the bottom, to its worst."""
     from matplotlib.collections import LineCollection
     from matplotlib.lines import Line2D
@@ -181,7 +198,8 @@ def _parallel(axes: "Axes", instance: Problem, series: list[_Series]) -> dict[st
     places = np.arange(len(senses))
     artists = {}
     for each in series:
-        rows = np.unique(np.linspace(0, len(each.values) - 1, _MOST_LINES).round().astype(int))
+        most = _MOST_LINES if sampling else len(each.values)
+        rows = np.unique(np.linspace(0, len(each.values) - 1, most).round().astype(int))
         heights = (each.values[rows] * senses - best) / np.where(worst > best, worst - best, 1.0)
         lines = [np.column_stack([places, row]) for row in heights]
         shade, alpha = each.style["color"], float(np.clip(4 / np.sqrt(len(rows) * 3), 0.1, 0.9))
@@ -189,7 +207,9 @@ def _parallel(axes: "Axes", instance: Problem, series: list[_Series]) -> dict[st
         drawn.set_rasterized(len(rows) > _MOST_VECTOR_POINTS / 4)
         axes.add_collection(drawn)
         thinned = f", {len(rows)} of {len(each.values):,}" if len(rows) < len(each.values) else ""
-        artists[each.label + thinned] = Line2D([], [], color=shade)
+        artists[shortened(each.label, 45) + thinned if thinned else each.label] = Line2D(
+            [], [], color=shade
+        )
     for place in places.tolist():
         axes.axvline(place, 0.1, 0.9, color=figures.INK, linewidth=0.7)
         for height, ends in ((-0.07, best), (1.07, worst)):

@@ -7,8 +7,10 @@ import numpy as np
 
 from sourcebench.models.arrays import Floats
 from sourcebench.reports import figures
-from sourcebench.reports.curves import Curves
+from sourcebench.reports.curves import MARKS, Curves
 from sourcebench.reports.groups import Group, hypervolume_gap
+from sourcebench.reports.measures import percent
+from sourcebench.reports.text import counted, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +25,7 @@ _LINEAR_BELOW = 1e-4
 _FEW_LIMITS = 60
 
 
-def gap_by_limit(runs: Group, solvers: Sequence[str]) -> "Figure":
+def gap_by_limit(runs: Group, solvers: Sequence[str], note: str = "") -> "Figure":
     """One instance's cost gap at each limit. `solvers` fixes the colours."""
     from matplotlib.lines import Line2D
     from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -34,7 +36,9 @@ def gap_by_limit(runs: Group, solvers: Sequence[str]) -> "Figure":
             index = solvers.index(solver)
             limits = np.array([row["limit"] for row in own.runs[0].score.gap_profile])
             dots = {"marker": figures.marker(index)} if len(limits) <= _FEW_LIMITS else {}
-            line = _band(axes, limits, _profiles(own, "gap"), index, markersize=4, **dots)
+            line = _band(
+                axes, limits, _quartiles(_profiles(own, "gap")), index, markersize=4, **dots
+            )
             entries.append((line, solver))
             if runs.kind == "bounded":
                 bounds = _quartiles(_profiles(own, "gap_bound"))[1]
@@ -46,7 +50,8 @@ def gap_by_limit(runs: Group, solvers: Sequence[str]) -> "Figure":
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         top = max(axes.get_ylim()[1], 0) if axes.dataLim.y1 > 0 else 0.01
         axes.set_ylim(-0.04 * top, top)
-        figures.add_legend(figure, entries)
+        extent = f"Median and quartiles over seeds, from all {counted(len(runs.runs), 'run')}."
+        figures.add_legend(figure, entries, f"{extent} {note}")
     return figure
 
 
@@ -59,16 +64,28 @@ def _profiles(runs: Group, key: str) -> Floats:
 def gap_over_run(curves: Curves, group: Group, solvers: Sequence[str]) -> "Figure":
     with figures.drawing(group.subject) as figure:
         axes, entries = figure.subplots(), []
-        for solver, gaps in curves.gaps.items():
-            index = solvers.index(solver)
-            shown = int(np.searchsorted(curves.marks, curves.ends[solver])) + 1
+        bands = {solver: curves.quartiles(solver) for solver in curves.gaps}
+        for solver, quartiles in bands.items():
+            index, end = solvers.index(solver), curves.ends[solver]
+            # No run changes after `end`, so the last mark holds the values there.
+            before = curves.marks < end
+            x = np.r_[curves.marks[before], end]
+            rows = np.column_stack([quartiles[:, before], quartiles[:, -1]])
             style = {"marker": figures.marker(index), "markevery": [-1], "drawstyle": "steps-post"}
-            line = _band(axes, curves.marks[:shown], gaps[:, :shown], index, **style)
-            entries.append((line, solver))
+            line = _band(axes, x, rows, index, **style)
+            entries.append((line, f"{shortened(solver, 45)}: {percent(rows[1, -1])}"))
         _clock_axis(axes, curves)
-        _gap_axis(axes, axes.yaxis, group, np.concatenate(list(curves.gaps.values())))
-        figures.add_legend(figure, entries)
+        _gap_axis(axes, axes.yaxis, group, np.concatenate(list(bands.values())))
+        averaged = ", averaged over instances" if len(group.by_instance) > 1 else ""
+        note = f"Median and quartiles over seeds{averaged}. {_extent(curves)}"
+        figures.add_legend(figure, entries, note)
     return figure
+
+
+def _extent(curves: Curves) -> str:
+    count = len(curves.marks)
+    marks = f"only {count} times ({MARKS} without sampling)" if count < MARKS else f"{count} times"
+    return f"All {counted(curves.runs, 'run')} of these solvers, measured at {marks}."
 
 
 def attainment_over_run(curves: Curves, group: Group, solvers: Sequence[str]) -> "Figure":
@@ -78,7 +95,8 @@ def attainment_over_run(curves: Curves, group: Group, solvers: Sequence[str]) ->
         for solver, gaps in curves.gaps.items()
     }
     with figures.drawing(group.subject) as figure:
-        axes = _distributions(figure, shares, solvers, f"targets reached\n({group.kind} reference)")
+        label = f"targets reached\n({group.kind} reference)"
+        axes = _distributions(figure, shares, solvers, label, _extent(curves))
         _clock_axis(axes, curves)
     return figure
 
@@ -92,7 +110,8 @@ def final_gaps(group: Group, solvers: Sequence[str]) -> "Figure":
         if len(own)
     }
     with figures.drawing(group.subject) as figure:
-        axes = _distributions(figure, shares, solvers, "runs that end within the gap")
+        note = f"All {counted(sum(map(len, gaps.values())), 'run')}."
+        axes = _distributions(figure, shares, solvers, "runs that end within the gap", note)
         _gap_axis(axes, axes.xaxis, group, np.concatenate(list(gaps.values())))
     return figure
 
@@ -102,6 +121,7 @@ def _distributions(
     shares: Mapping[str, tuple[Floats, Floats]],
     solvers: Sequence[str],
     label: str,
+    note: str,
 ) -> "Axes":
     from matplotlib.ticker import PercentFormatter
 
@@ -113,7 +133,7 @@ def _distributions(
         entries.append((axes.step(x, y, where="post", **style)[0], solver))
     axes.set(ylabel=label, ylim=(-0.03, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    figures.add_legend(figure, entries)
+    figures.add_legend(figure, entries, note)
     return axes
 
 
@@ -125,13 +145,12 @@ def _quartiles(rows: Floats) -> Floats:
     return np.where(np.isfinite(figures_by_column), figures_by_column, np.nan)
 
 
-def _band(axes: "Axes", x: Floats, rows: Floats, index: int, **style: Any) -> Any:
-    """The median of the rows as a line, over the band between their quartiles."""
-    low, middle, high = _quartiles(rows)
+def _band(axes: "Axes", x: Floats, quartiles: Floats, index: int, **style: Any) -> Any:
+    """The median as a line, over the band between the quartiles."""
+    low, middle, high = quartiles
     shade = figures.colour(index)
-    if len(rows) > 1:
-        step: Any = "post" if "drawstyle" in style else None
-        axes.fill_between(x, low, high, color=shade, alpha=0.18, linewidth=0, step=step)
+    step: Any = "post" if "drawstyle" in style else None
+    axes.fill_between(x, low, high, color=shade, alpha=0.18, linewidth=0, step=step)
     return axes.plot(x, middle, color=shade, **style)[0]
 
 

@@ -60,6 +60,7 @@ def command(
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
+    no_sampling: options.NoSampling = False,
 ) -> int:
     """Run solvers on instances over several seeds, and score them against the exact fronts.
 
@@ -94,7 +95,7 @@ def command(
                 on_progress=lambda now: show_progress(now.fraction, now.detail),
             )
             show_progress(None, "writing the report")
-            page = write_report(result, folder)
+            page = write_report(result, folder, sampling=not no_sampling)
     except KeyboardInterrupt:
         output.note(f"Finished runs are kept in {folder}. The same command resumes.")
         raise

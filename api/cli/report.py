@@ -12,6 +12,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that bench wrote.")],
     pdf: Annotated[bool, typer.Option("--pdf", help="Write each figure as PDF too.")] = False,
     as_json: options.Json = False,
+    no_sampling: options.NoSampling = False,
 ) -> None:
     """Rewrite a bench folder's report, tables and figures.
 
@@ -26,7 +27,7 @@ def command(
 
     with output.progress("Writing the report"):
         result = load_results(folder)
-        page = write_report(result, folder, pdf=pdf)
+        page = write_report(result, folder, pdf=pdf, sampling=not no_sampling)
     if as_json:
         output.emit({**result.to_document(), "report": str(page)})
     else:

@@ -14,10 +14,11 @@ from toy import Claim, Toy
 import sourcebench
 from sourcebench.bench.results import BenchResult, MissingRun
 from sourcebench.models.basnet.instance import BasnetInstance
-from sourcebench.reports import bench_report, summary, write_report
+from sourcebench.reports import Table, bench_report, curves, front_plots, summary, write_report
 from sourcebench.reports.answer import answer
 from sourcebench.reports.bench_tables import anova_table
 from sourcebench.reports.curves import progress_curves
+from sourcebench.reports.gap_plots import gap_over_run
 from sourcebench.reports.groups import comparable_groups
 
 CURVE = [(0, 10), (2, 6), (5, 3), (10, 0)]
@@ -34,6 +35,10 @@ def bounded(name):
 
 def said(result):
     return " ".join(s for group in comparable_groups(result.runs) for s in answer(group))
+
+
+def text_of(figure):
+    return " ".join(" ".join(ElementTree.parse(figure).getroot().itertext()).split())
 
 
 def test_the_answer_names_the_best_its_gap_and_the_evidence():
@@ -111,6 +116,69 @@ def test_progress_runs_down_to_the_final_gap():
     assert (np.diff(gaps) <= 0).all()
 
 
+@pytest.fixture(scope="module")
+def easy_and_hard():
+    """`a` solves two instances of three, and `b` often finds nothing."""
+    cases = [(Toy(name=f"i{n}"), Toy().proven([(x + n, y) for x, y in CURVE])) for n in range(3)]
+    solvers = {
+        "a": lambda values, seed: values if values[0][0] else short_by(2)(values, seed),
+        "b": lambda values, seed: values[:2] if seed % 3 else [],
+    }
+    return bench_result(cases, solvers, seeds=4)
+
+
+@pytest.mark.parametrize(("sampling", "marks"), [(True, 6), (False, 24)])
+def test_every_curve_ends_at_the_tables_figure(easy_and_hard, monkeypatch, sampling, marks):
+    monkeypatch.setattr(curves, "_WORK", 1)
+    (group,) = comparable_groups(easy_and_hard.runs)
+    gaps = 1 - summary(easy_and_hard).to_frame().groupby("solver")["hypervolume ratio"].mean()
+    assert 0 < gaps["a"] < gaps["b"] < 1
+    both = progress_curves(easy_and_hard, group, sampling=sampling)
+    assert [(each.runs, len(each.marks)) for each in both] == [(24, marks)] * 2
+    for each in both:
+        figure = gap_over_run(each, group, ["a", "b"])
+        ends = np.array([line.get_xydata()[-1] for line in figure.axes[0].lines])
+        assert ends[:, 1] == pytest.approx(list(gaps))
+        assert ends[:, 0] == pytest.approx([0.4, 0.2] if each.clock == "seconds" else [40, 20])
+        (legend,) = figure.legends
+        assert legend.get_texts()[0].get_text() == f"a: {gaps['a']:.2%}"
+        assert ("only 6 times" in " ".join(legend.get_title().get_text().split())) == sampling
+
+
+def test_a_shortened_table_keeps_every_solver_of_an_instance(monkeypatch):
+    monkeypatch.setattr(bench_report, "_MOST_ROWS", 4)
+    table = Table("", ["instance", "solver"], [(n, s) for n in "wxyz" for s in "ab"])
+    assert ["".join(row) for row in bench_report._sampled("", table).rows] == [
+        "wa",
+        "wb",
+        "ya",
+        "yb",
+    ]
+
+
+def test_sampling_can_be_switched_off(tmp_path, monkeypatch):
+    monkeypatch.setattr(bench_report, "MOST_DRAWN", 1)
+    monkeypatch.setattr(bench_report, "_MOST_ROWS", 2)
+    bench = ["bench", "sch", "fon", "--seeds", 1, "--evaluations", 50, "-o"]
+    for command, drawn in (
+        ([*bench, tmp_path, "--no-sampling"], 2),
+        (["report", tmp_path], 1),
+        (["report", tmp_path, "--no-sampling"], 2),
+    ):
+        assert run(*command).status == 0
+        assert len(list(tmp_path.glob("figures/fronts-*.svg"))) == drawn
+        assert ("All are in tables/" in (tmp_path / "report.html").read_text()) == (drawn == 1)
+
+
+@pytest.mark.parametrize("sampling", [True, False])
+def test_a_figure_says_when_it_leaves_points_out(tmp_path, monkeypatch, sampling):
+    monkeypatch.setattr(front_plots, "_MOST_LINES", 3)
+    toy = Toy(("min",) * 4)
+    result = bench_result([(toy, toy.proven(np.eye(4)))], {"a": perfect}, seeds=1)
+    write_report(result, tmp_path, sampling=sampling)
+    assert ("a, 3 of 4" in text_of(tmp_path / "figures/fronts-1.svg")) == sampling
+
+
 def test_failures_are_listed_and_a_report_of_nothing_is_written(tmp_path):
     result = bench_result([(Toy(), Toy().front([]))], {"a": lambda values, seed: []}, seeds=1)
     crashed = replace(result.runs[0].front, stopped="crashed", rejected=2, rejections=("why",))
@@ -131,7 +199,8 @@ def test_a_hundred_instances_give_a_small_page_and_whole_tables(tmp_path, monkey
     page = write_report(result, tmp_path).read_text()
     assert len(page) < 200_000
     assert "Drawn for 2 of the 100 instances" in page
-    assert "24 of the 200 runs" in page
+    assert "Drawn for 2 of the 100 instances" in text_of(tmp_path / "figures/fronts-1.svg")
+    assert "All 200 runs" in text_of(tmp_path / "figures/progress-1.svg")
     assert len((tmp_path / "tables/runs.csv").read_text().splitlines()) == 201
     assert len(summary(result).rows) == 1
 
@@ -181,7 +250,7 @@ def test_names_are_plain_text_in_every_output(real):
     assert "<b>" not in read("report.html")
     assert MARKUP in unescape(read("report.html"))
     for figure in (folder / "figures").glob("*.svg"):
-        assert {MARKUP, FORMULA} <= set(ElementTree.parse(figure).getroot().itertext()), figure
+        assert MARKUP in text_of(figure) and FORMULA in text_of(figure), figure
         assert figure.with_suffix(".pdf").exists()
     for table in (folder / "tables").glob("*.csv"):
         cells = [cell for row in csv.reader(read(table).splitlines()) for cell in row]
