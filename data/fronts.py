@@ -49,6 +49,7 @@ class _Front(Schema):
     options: dict[str, Any] = {}  # noqa: RUF012
     counters: dict[str, float] = {}  # noqa: RUF012
     shipped: bool = False
+    options_read: list[str] | None = None
     objectives: list[_Objective]
     points: list[_Point]
     dominated: list[_Point] = []  # noqa: RUF012
@@ -75,6 +76,8 @@ def front_to_document(front: Front) -> dict[str, Any]:
     }
     if front.shipped:
         document["shipped"] = True
+    if front.options_read is not None:
+        document["options_read"] = list(front.options_read)
     if front.dominated:
         document["dominated"] = [_point_to_document(point) for point in front.dominated]
     return document | (front.proof.to_document(front.points) if front.proof else {})
@@ -111,6 +114,7 @@ def front_from_document(document: Mapping[str, Any], *, proof: bool = True) -> F
         message=stored.message,
         counters=stored.counters,
         shipped=stored.shipped,
+        options_read=None if stored.options_read is None else tuple(stored.options_read),
     )
 
 

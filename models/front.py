@@ -45,6 +45,8 @@ class Front:
     """The solver's own tallies, such as LPs solved."""
     shipped: bool = False
     """Whether it rests on a reference front that came with the package."""
+    options_read: tuple[str, ...] | None = None
+    """The names that a plug-in looked up in `run.options`, if it was given any and it finished."""
 
     def by_unit(self) -> dict[str | None, list[Point]]:
         """The points of each unit; a model without units has the one key None."""
