@@ -13,6 +13,7 @@ from sourcebench.bench.baseline import Baseline, load_baseline, save_baseline
 from sourcebench.bench.campaign import run_suite
 from sourcebench.bench.gate import ALPHA, TOLERANCE, GateResult, check_against
 from sourcebench.bench.journal import OnProgress
+from sourcebench.bench.plugin_options import warn_of_unread_options
 from sourcebench.bench.results import BenchResult, load_results
 from sourcebench.bench.suite import Entrant, Evaluations, Family, Group, Seeds, Suite
 from sourcebench.bench.suite_file import load_suite
@@ -72,6 +73,7 @@ def bench(
         if output is None:
             shutil.rmtree(folder, ignore_errors=True)
         raise
+    warn_of_unread_options([run.front for run in result.runs], suite.options)
     if output is None:  # the result reads its instances from there for as long as it lives
         weakref.finalize(result.instances, shutil.rmtree, folder, ignore_errors=True)
         return replace(result, folder=None)

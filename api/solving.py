@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sourcebench.bench.journal import OnProgress
+from sourcebench.bench.plugin_options import warn_of_unread_options
 from sourcebench.bench.plugins import SolverChoice
 from sourcebench.bench.solving import solve_instance
 from sourcebench.files import InstanceLike, load
@@ -45,4 +46,5 @@ def solve(
     if front.stopped not in ("finished", "time-limit", "evaluations"):
         cause = f": {front.message}" if front.message else ""
         warnings.warn(f"{front.solver} did not finish ({front.stopped}){cause}", stacklevel=2)
+    warn_of_unread_options([front])
     return front

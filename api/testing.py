@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sourcebench.bench.gate import ALPHA, TOLERANCE, GateResult
+from sourcebench.bench.plugin_options import warn_of_unread_options
 from sourcebench.bench.plugins import SolverChoice, choose_solver
 from sourcebench.bench.references import reference_for
 from sourcebench.bench.scoring import Score, score_front
@@ -53,6 +54,7 @@ def assert_conforms(
             fault = _difference(front, supervisor.run(problem, job).front, "in a new process")
     if fault:
         raise AssertionError(f"{front.solver} on {problem.name} {fault}")
+    warn_of_unread_options([front])
     return front
 
 
@@ -131,6 +133,7 @@ def benchmark_solver(
         record = benchmark.pedantic(supervisor.run, (problem, job), rounds=rounds, warmup_rounds=1)
     if record.failure is not None:
         raise AssertionError(f"{record.front.solver} on {problem.name} failed: {record.failure}")
+    warn_of_unread_options([record.front])
     score = score_front(problem, record.front, reference)
     benchmark.extra_info.update(
         score.indicators, reference=score.reference, evaluations=record.front.evaluations

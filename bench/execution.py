@@ -8,6 +8,7 @@ from typing import Any
 
 from sourcebench.bench.collector import Collector
 from sourcebench.bench.metering import BudgetSpent, MeteredRun
+from sourcebench.bench.plugin_options import RecordedOptions
 from sourcebench.bench.solvers import find_solver, load_solver
 from sourcebench.models.budget import Budget
 from sourcebench.models.errors import shown
@@ -80,6 +81,9 @@ class Execution:
             workers=workers,
         )
         self.run.report = self._report
+        self._recorded = RecordedOptions(self._settings) if spec.plugin and options else None
+        if self._recorded is not None:
+            self.run.options = self._recorded
 
     def solve(self, solver: Solver, known: Front | None = None) -> Front:
         spec, run, collector = self._spec, self.run, self.collector
@@ -96,12 +100,14 @@ class Execution:
                 self._report(found)
         except BudgetSpent:
             run.counters["cut_off"] = 1
+        read = None if self._recorded is None else self._recorded.read
         return collector.front_without_false_proof(
             spec.name,
             exact=spec.exact,
             seconds=run.seconds,
             evaluations=run.evaluations,
             seed=self._seed,
+            options_read=None if read is None else tuple(sorted(map(str, read))),
             options=self._settings,
             stopped=_why_stopped(run),
             message=run.message,

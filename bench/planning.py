@@ -10,6 +10,7 @@ from typing import Any
 
 from sourcebench.bench.folder import Manifest, PlannedInstance, PlannedRun, RunFolder
 from sourcebench.bench.job import Job
+from sourcebench.bench.plugin_options import warn_if_misspelt
 from sourcebench.bench.plugins import Plugin, choose_solver, spec_of
 from sourcebench.bench.solvers import built_in_solvers
 from sourcebench.bench.solving import make_job
@@ -113,8 +114,7 @@ class _Planner:
                     f"solver {entrant.label or entrant.solver}: only is {shown(entrant.only)}, "
                     f"which fits none of {listed([*self._problems, *self._instances])}."
                 )
-        for key in self._suite.options.keys() - self._options_used:
-            raise InputError("no solver takes it: " + unknown("option", key, self._options_known))
+        self._check_options()
         manifest = Manifest(
             name=self._suite.name,
             fresh_references=self._suite.reference.fresh,
@@ -123,6 +123,21 @@ class _Planner:
             runs=list(self._runs.values()),
         )
         return Plan(manifest, sorted(self._steps.values(), key=lambda step: step.rank))
+
+    def _check_options(self) -> None:
+        for key in self._suite.options:
+            addressee = key.rpartition(".")[0]
+            if key in self._options_used:
+                if not addressee:
+                    warn_if_misspelt(key, self._options_known)
+            elif addressee:
+                labels = [label for own in self._problems.values() for _, _, label, _ in own]
+                raise InputError(
+                    f"option {key}: " + unknown("solver", addressee, dict.fromkeys(labels))
+                )
+            else:
+                known = sorted(self._options_known)
+                raise InputError("no solver takes it: " + unknown("option", key, known))
 
     def _enter(self, run: PlannedRun) -> None:
         self._labels.setdefault(run.solver, len(self._labels))

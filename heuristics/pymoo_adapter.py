@@ -3,6 +3,7 @@
 import copy
 import inspect
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pkgutil import resolve_name
@@ -20,7 +21,7 @@ from sourcebench.heuristics.continuous.share import Share
 from sourcebench.models.archive import Archive
 from sourcebench.models.arrays import Bools, Floats
 from sourcebench.models.continuous import Box
-from sourcebench.models.errors import InputError, shown
+from sourcebench.models.errors import InputError, shown, unknown
 from sourcebench.models.point import Point, Solution
 from sourcebench.models.run import Run
 from sourcebench.models.solver import Solver
@@ -58,12 +59,27 @@ def pymoo_solver(algorithm: Any, /, **settings: Any) -> Solver:
             f"pymoo_solver got {shown(algorithm)}: it needs a pymoo algorithm or its class, "
             "such as pymoo.algorithms.moo.nsga2.NSGA2."
         )
+    if inspect.isclass(algorithm):
+        _warn_of_undeclared(algorithm, settings)
     wrapped = _Wrapped(algorithm, settings)
 
     def solver(instance: Any, run: Run) -> Iterator[Solution]:
         return solve_with(instance, run, wrapped.build)
 
     return solver
+
+
+def _warn_of_undeclared(algorithm: type, settings: dict[str, Any]) -> None:
+    """pymoo's classes pass unknown arguments up to their base class, which ignores them."""
+    constructors = [
+        vars(base)["__init__"] for base in algorithm.__mro__ if "__init__" in vars(base)
+    ]
+    specs = map(inspect.getfullargspec, constructors)
+    declared = dict.fromkeys(name for spec in specs for name in [*spec.args[1:], *spec.kwonlyargs])
+    for name in settings:
+        if name not in declared:
+            message = unknown("setting", name, declared)
+            warnings.warn(f"pymoo_solver({algorithm.__name__}): {message}", stacklevel=3)
 
 
 def solve_with(instance: Any, run: Run, build: Callable[[Box], Any]) -> Iterator[Solution]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from sourcebench.bench.plugin_options import unread_options
 from sourcebench.bench.results import BenchResult
 from sourcebench.bench.statistics import LETTERS_NOTE, anova
 from sourcebench.reports.groups import Group, hypervolume_gap, indicator
@@ -109,8 +110,12 @@ def run_table(result: BenchResult) -> Table:
 def setting_table(result: BenchResult) -> Table:
     """What each solver was given, and where it ran."""
     rows: dict[tuple[Cell, ...], None] = {}
+    unread = unread_options(run.front for run in result.runs)
     for run in result.runs:
-        options = ", ".join(f"{name}={value}" for name, value in run.options.items())
+        options = ", ".join(
+            f"{name}={value}" + (" (not read)" if name in unread.get(run.solver, ()) else "")
+            for name, value in run.options.items()
+        )
         machine = [str(run.environment.get(key, "")) for key in ("processor", "system")]
         versions = (f"{n} {v}" for n, v in run.environment.get("versions", {}).items())
         budget = (run.budget.seconds, run.budget.evaluations)

@@ -46,6 +46,7 @@ def command(
       sourcebench check results --write-baseline baseline.json
       sourcebench check results --baseline baseline.json
     """
+    from sourcebench.bench.plugin_options import warn_of_unread_options
     from sourcebench.bench.results import load_results
     from sourcebench.benchmarking import check, write_baseline
     from sourcebench.reports.gate_table import gate_table
@@ -54,6 +55,7 @@ def command(
         raise InputError("give --baseline DIR|FILE to compare, or --write-baseline FILE to start.")
     options.check_outputs(new_baseline, inputs=[folder / "bench.json"])
     result = load_results(folder)
+    warn_of_unread_options([run.front for run in result.runs])
     if baseline is not None:
         given = {"alpha": alpha, "tolerance": tolerance}
         levels = {name: value for name, value in given.items() if value is not None}

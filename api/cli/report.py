@@ -22,12 +22,14 @@ def command(
       sourcebench bench feng-airline --solver mots --solver nsga2 -o results
       sourcebench report results --pdf
     """
+    from sourcebench.bench.plugin_options import warn_of_unread_options
     from sourcebench.bench.results import load_results
     from sourcebench.reports import summary, write_report
 
     with output.progress("Writing the report"):
         result = load_results(folder)
         page = write_report(result, folder, pdf=pdf, sampling=not no_sampling)
+    warn_of_unread_options([run.front for run in result.runs])
     if as_json:
         output.emit({**result.to_document(), "report": str(page)})
     else:

@@ -123,6 +123,7 @@ def _infeasible_front(problem: "Problem", solver: str | None, error: InfeasibleE
 
 
 def _print(problem: "Problem", front: "Front", *, as_json: bool, every_row: bool) -> None:
+    from sourcebench.bench.plugin_options import warn_of_unread_options
     from sourcebench.data.fronts import front_to_document
     from sourcebench.reports.front_tables import front_summary, front_table
 
@@ -137,6 +138,7 @@ def _print(problem: "Problem", front: "Front", *, as_json: bool, every_row: bool
             output.show(table.abridged(most, "--all shows every one."), "")
         output.show(*front_summary(front))
     output.warn_of_rejections(front)
+    warn_of_unread_options([front])
     if front.message and front.stopped != "interrupted":
         level = "error" if front.stopped in _EXIT_STATUSES else "warning"
         output.note(f"{level}: {front.solver}: {front.message}")
