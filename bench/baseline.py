@@ -22,6 +22,8 @@ GATED = {"hypervolume_ratio": -1.0, "igd_plus": 1.0}
 
 Neither gets worse when a front gains a point or a point improves. The mean gap can.
 """
+SERVED = "units_served"
+"""Stored too, for a model with units: IGD+ is a mean over only the units that have a point."""
 
 _DECIMALS = 9
 """Both are on the reference's scale of 0 to 1. Rounding hides differences between processors."""
@@ -42,7 +44,8 @@ class Cell(Schema):
     @classmethod
     def of(cls, runs: list[RunResult], scores: list[Score]) -> "Cell":
         first = runs[0]
-        values = {name: [score.indicators[name] for score in scores] for name in GATED}
+        names = [name for name in (*GATED, SERVED) if name in scores[0].indicators]
+        values = {name: [score.indicators[name] for score in scores] for name in names}
         return cls(
             instance=first.instance_name,
             sha256=first.instance_sha256,
@@ -69,6 +72,8 @@ class Baseline:
     """By instance checksum and solver label."""
     references: Mapping[str, Front]
     """By instance checksum. Later runs are scored on these, so that both share one scale."""
+    left_out: int = 0
+    """How many runs of its `bench` failed or are missing."""
 
     @classmethod
     def of(cls, result: BenchResult) -> "Baseline":
@@ -77,7 +82,8 @@ class Baseline:
         for key, runs in by_cell(run for run in result.runs if run.failure is None).items():
             refuse_timed(runs, "the baseline")
             cells[key] = Cell.of(runs, [run.score for run in runs])
-        return cls(cells, {front.instance_sha256: front for front in result.references.values()})
+        references = {front.instance_sha256: front for front in result.references.values()}
+        return cls(cells, references, len(result.failures) + len(result.missing))
 
 
 def by_cell(runs: Iterable[RunResult]) -> dict[tuple[str, str], list[RunResult]]:
@@ -113,7 +119,9 @@ def load_baseline(path: str | PathLike[str]) -> Baseline:
         fronts = map(front_from_document, stored.references)
         references = {front.instance_sha256: front for front in fronts}
         for number, cell in enumerate(stored.cells):
-            whole = all(len(cell.scores.get(name, ())) == len(cell.seeds) for name in GATED)
+            whole = all(
+                len(cell.scores.get(name, ())) == len(cell.seeds) for name in {*GATED, *cell.scores}
+            )
             if not whole or cell.sha256 not in references:
                 raise InputError(f"cells[{number}] lacks scores or a reference. Write it again.")
     return Baseline({(cell.sha256, cell.solver): cell for cell in stored.cells}, references)

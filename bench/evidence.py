@@ -18,7 +18,7 @@ class Evidence:
     least_p_value: float
     """The smallest that so many seeds could give."""
     separated: bool
-    """Whether every new run is worse than every old one."""
+    """Whether every new seed ranks below every old one."""
 
 
 def weigh(before: Floats, after: Floats, *, paired: bool) -> Evidence:

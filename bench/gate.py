@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from sourcebench.bench.baseline import GATED, Baseline, Cell, by_cell, refuse_timed
-from sourcebench.bench.evidence import Evidence, weigh
+from sourcebench.bench.baseline import GATED, SERVED, Baseline, Cell, by_cell, refuse_timed
+from sourcebench.bench.evidence import weigh
 from sourcebench.bench.results import BenchResult, RunResult
 from sourcebench.bench.scoring import Scorer
 from sourcebench.models.arrays import Floats
@@ -41,7 +41,7 @@ class Finding:
     hypervolume_ratio: float | None = None
     baseline_igd_plus: float | None = None
     igd_plus: float | None = None
-    """These four are means over the seeds."""
+    """These four are means over the seeds, or None if a run has no such score."""
     p_value: float | None = None
     """Corrected for every test that was made with it."""
 
@@ -113,9 +113,17 @@ def check_against(
     absent = [
         (cell.instance, cell.solver) for key, cell in baseline.cells.items() if key not in cells
     ]
+    ran = {(runs[0].instance_name, solver) for (_, solver), runs in cells.items()}
     for name, solver in dict.fromkeys([*absent, *unfinished]):
-        findings.append(Finding(solver, name, "missing", "no run of it on this instance"))
+        changed = "the instance of this name has other content than the baseline's"
+        detail = changed if (name, solver) in ran else "no run of it on this instance"
+        findings.append(Finding(solver, name, "missing", detail))
     compared, notes = compare_cells(pairs, alpha, tolerance)
+    if baseline.left_out:
+        notes += (
+            f"{baseline.left_out} of the baseline's runs failed or are missing, so nothing is "
+            "compared with them. Run its `bench` again.",
+        )
     return GateResult((*findings, *compared), strict, notes)
 
 
@@ -133,6 +141,8 @@ def _without_comparing(runs: list[RunResult], old: Cell | None, unfinished: int)
         return replace(found, verdict="new", detail="not in the baseline")
     if old.exact and first.front.status != "heuristic":
         return replace(found, detail="exact, so limited by time alone: quality is not compared")
+    if all(value is None for value in old.scores["hypervolume_ratio"]):
+        return replace(found, detail="the baseline's reference is empty: quality is not compared")
     refuse_timed(runs, "the new runs")
     if first.budget.evaluations != old.evaluations:
         new_budget, old_budget = (
@@ -160,19 +170,26 @@ def compare_cells(
         factor = len(tests) * sum(map(bool, kinds))
         for test in tests:
             old, new = test[0]
-            before, after = (np.hstack([_losses(pair[side]) for pair in test]) for side in (0, 1))
+            before, after = map(np.hstack, zip(*map(_losses, test), strict=True))
             evidence = weigh(before, after, paired=old.seeds == new.seeds)
-            worse = evidence.p_value * factor <= alpha
+            worse, details = evidence.p_value * factor <= alpha, _remarks(test)
             if evidence.least_p_value * factor > alpha:
                 _refuse_fresh_seeds(old, new)
                 worse = evidence.separated
                 weak.append(len(old.seeds))
-            worse = worse and (after.mean(axis=0) - before.mean(axis=0)).max() > tolerance
-            findings.append(_finding(test, evidence, factor, worse=bool(worse)))
+                details += ["every seed is worse, but too few to test"] if worse else []
+            if worse and (after.mean(axis=0) - before.mean(axis=0)).max() <= tolerance:
+                worse = False
+                details.append("ranked worse, but the mean loss is within the tolerance")
+            finding = _finding(test, min(1.0, evidence.p_value * factor))
+            findings.append(
+                replace(finding, verdict="worse" if worse else "ok", detail="; ".join(details))
+            )
     note = (
-        f"with only {min(weak, default=0)} seeds no test can reach significance, so a solver fails "
-        "when its every run is worse than every baseline run. An unchanged solver always passes, "
-        f"but a harmless change may fail more often than {alpha:.1%}. Use 10 seeds or more."
+        f"with only {max(weak, default=0)} seeds{' or fewer' if len(set(weak)) > 1 else ''}, "
+        f"{len(weak)} of the {len(findings)} tests cannot reach significance. In those, a solver "
+        "fails when its every seed ranks below every seed of the baseline. The same scores always "
+        f"pass, but a harmless change may fail more often than {100 * alpha:g}%. Use more seeds."
     )
     return findings, (note,) if weak else ()
 
@@ -182,29 +199,51 @@ def _refuse_fresh_seeds(old: Cell, new: Cell) -> None:
         raise InputError(
             f"{new.solver} on {new.instance} has {len(new.seeds)} runs against the baseline's "
             f"{len(old.seeds)}, with other seeds. So few cannot tell a regression from luck: "
-            "use 10 seeds or more on both sides, or the baseline's seeds."
+            "use more seeds on both sides, or the baseline's seeds."
         )
 
 
-def _losses(cell: Cell) -> Floats:
-    columns = [sign * np.array(cell.scores[name], dtype=np.float64) for name, sign in GATED.items()]
-    return np.nan_to_num(np.column_stack(columns), nan=_NOTHING_FOUND)
+def _losses(pair: Pair) -> list[Floats]:
+    """For each side, a row a seed and a column an indicator. Larger is worse."""
+    counted = all(SERVED in cell.scores for cell in pair)  # older baselines lack it
+    sides = []
+    for cell in pair:
+        scores = {name: np.array(values, dtype=np.float64) for name, values in cell.scores.items()}
+        if counted:  # or a solver could lower its IGD+ by giving up on the hard units
+            scores["igd_plus"] += _NOTHING_FOUND * (1 - scores[SERVED])
+        columns = [sign * scores[name] for name, sign in GATED.items()]
+        sides.append(np.nan_to_num(np.column_stack(columns), nan=_NOTHING_FOUND))
+    return sides
 
 
-def _finding(test: list[Pair], evidence: Evidence, factor: int, *, worse: bool) -> Finding:
+def _remarks(test: list[Pair]) -> list[str]:
+    """What the means of a finding do not show."""
+    if all(old.scores[name] == new.scores[name] for old, new in test for name in GATED):
+        return ["identical"]
+    remarks = []
+    for side, whose in enumerate(("baseline", "new")):
+        cells = [pair[side].scores for pair in test]
+        if empty := sum(scores["igd_plus"].count(None) for scores in cells):
+            remarks.append(f"{empty} of the {whose} runs found nothing")
+        if partial := sum(0 < (n or 0) < 1 for scores in cells for n in scores.get(SERVED, ())):
+            remarks.append(f"{partial} of the {whose} runs left units out")
+    return remarks
+
+
+def _finding(test: list[Pair], p_value: float) -> Finding:
     def mean(side: int, name: str) -> float | None:
-        values = [value for pair in test for value in pair[side].scores[name] if value is not None]
-        return math.fsum(values) / len(values) if values else None
+        every = [value for pair in test for value in pair[side].scores[name]]
+        values = [value for value in every if value is not None]
+        # A mean without the runs that found nothing would improve as more of them did.
+        return math.fsum(values) / len(values) if len(values) == len(every) else None
 
-    same = all(old.scores == new.scores for old, new in test)
     return Finding(
         solver=test[0][1].solver,
         instance=test[0][1].instance if len(test) == 1 else ALL_INSTANCES,
-        verdict="worse" if worse else "ok",
-        detail="identical" if same else "",
+        verdict="ok",
         baseline_hypervolume_ratio=mean(0, "hypervolume_ratio"),
         hypervolume_ratio=mean(1, "hypervolume_ratio"),
         baseline_igd_plus=mean(0, "igd_plus"),
         igd_plus=mean(1, "igd_plus"),
-        p_value=min(1.0, evidence.p_value * factor),
+        p_value=p_value,
     )

@@ -34,5 +34,7 @@ def gate_table(gate: GateResult) -> Table:
         for finding in gate.regressions or gate.findings
     ]
     checks = counted(len(gate.findings), "check")
-    title = f"Passed: {checks}" if gate else f"Failed: {len(gate.regressions)} of {checks}"
+    untested = sum(finding.p_value is None for finding in gate.findings)
+    aside = f", {untested} with no comparison of quality" if untested else ""
+    title = f"Passed: {checks}{aside}" if gate else f"Failed: {len(gate.regressions)} of {checks}"
     return Table(title, _COLUMNS, rows, gate.notes).without_empty_columns()

@@ -20,6 +20,7 @@ from sourcebench.bench.gate import ALPHA, compare_cells
 from sourcebench.bench.results import MissingRun
 from sourcebench.models.budget import Budget
 from sourcebench.models.errors import InputError
+from sourcebench.reports.gate_table import gate_table
 
 FRONT = [(0, 4), (1, 2), (2, 1), (4, 0)]
 WEAKENED = {"mutation": 0.5}
@@ -96,6 +97,50 @@ def test_missing_failed_and_new_runs():
     assert verdicts(result(label="other"), old) == ["new", "missing"]
     assert sourcebench.check(result(instances=2), old)
     assert not sourcebench.check(result(instances=2), old, strict=True)
+
+
+def cell(name="a", seeds=10, **scores):
+    scores = {"hypervolume_ratio": 0.0, "igd_plus": 1.0} | scores
+    who = {"instance": name, "sha256": name, "solver": "search", "exact": False, "evaluations": 1}
+    return Cell(**who, seeds=[*range(seeds)], scores={k: [v] * seeds for k, v in scores.items()})
+
+
+def test_giving_up_on_hard_units_is_no_improvement():
+    whole, easy_half = cell(units_served=1.0), cell(igd_plus=0.5, units_served=0.5)
+    (fewer,), _ = compare_cells([(whole, easy_half)])
+    assert (fewer.verdict, fewer.detail) == ("worse", "10 of the new runs left units out")
+    assert compare_cells([(easy_half, whole)])[0][0].verdict == "ok"
+    (older,), _ = compare_cells([(cell(igd_plus=0.5), easy_half)])
+    assert (older.verdict, older.detail) == ("ok", "identical")
+
+
+def test_a_mean_does_not_leave_out_the_runs_that_found_nothing():
+    toy = Toy(name="toy-0")
+    lucky = {"search": lambda values, seed: [] if seed else values}
+    gate = sourcebench.check(bench_result([(toy, toy.proven(FRONT))], lucky, 10), result())
+    (finding,) = gate.findings
+    assert (finding.igd_plus, finding.detail) == (None, "9 of the new runs found nothing")
+
+
+def test_a_verdict_that_differs_from_its_p_value_says_why():
+    (tolerated,) = sourcebench.check(result(0.01), result(), tolerance=0.02).findings
+    assert tolerated.p_value < ALPHA and "within the tolerance" in tolerated.detail
+    (untested,) = sourcebench.check(result(0.3, seeds=2), result(seeds=2)).findings
+    assert untested.p_value > ALPHA and "too few to test" in untested.detail
+    _, (note,) = compare_cells([(cell("a", 2),) * 2, (cell("b"),) * 2])
+    assert "1 of the 2 tests cannot reach significance" in note
+
+
+def test_what_was_not_compared_is_said():
+    toy, old = Toy(name="toy-0"), result()
+    empty = bench_result([(toy, toy.front([]))], {"search": lambda values, seed: []}, 10)
+    gate = sourcebench.check(old, empty)
+    assert "reference is empty" in gate.findings[0].detail
+    assert gate_table(gate).title == "Passed: 1 check, 1 with no comparison of quality"
+    (note,) = sourcebench.check(old, with_first_run(old, failure="KeyError")).notes
+    assert note.startswith("1 of the baseline's runs failed")
+    edited = replace(old, runs=tuple(replace(run, instance_sha256="other") for run in old.runs))
+    assert "has other content" in sourcebench.check(edited, old).regressions[0].detail
 
 
 def test_unequal_and_time_only_budgets_are_refused():
