@@ -30,7 +30,7 @@ test: $(VENV)/has-dev ## Run the tests
 test-slow: $(VENV)/has-dev ## Run the tests that take minutes
 	$(PYTEST) $(PARALLEL) -m slow
 
-test-install: $(VENV)/has-dev ## Try a wheel and a git URL in fresh environments (K=wheel for one)
+test-install: $(VENV)/has-dev ## Try a wheel, a git URL and the lowest dependencies (K=wheel for one)
 	$(PYTEST) tests/install
 
 bench: $(VENV)/has-benchmark ## Run the benchmarks (K=pyfrontier for some)

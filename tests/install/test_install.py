@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import stat
 import subprocess
@@ -17,6 +18,20 @@ ROOT = Path(__file__).resolve().parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 FOLDERS = PROJECT["tool"]["setuptools"]["package-dir"]
 WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+# Between them, these run every command and reach every dependency.
+EVERY_COMMAND = (
+    "api",
+    "bench/experiments/test_reproduce.py",
+    "bench/test_campaign.py",
+    "bench/test_gate.py",
+    "bench/test_statistics.py",
+    "data/tables",
+    "heuristics/test_pymoo_adapter.py",
+    "models/basnet/test_basnet_exact.py",
+    "models/feng/test_feng_agreement.py",
+    "quality",
+    "reports",
+)
 
 
 def call(*command, **options):
@@ -132,3 +147,28 @@ def test_a_read_only_install_works_from_another_folder(origin, request, tmp_path
 
     assert "feng-7" in json.dumps(sourcebench("reproduce", "feng-7", "-o", "tables"))
     assert list((work / "tables").glob("*.html"))
+
+
+def test_the_lowest_versions_work_together(wheel, tmp_path):
+    """What our dependencies need in turn is left to pip, which takes the newest, as for a user."""
+    project = PROJECT["project"]
+    declared = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    bounds = [re.match(r"([\w.-]+)>=([\w.]+)", each) for each in declared]
+    assert all(bounds), f"each of {declared} needs a lower bound"
+    pins = [f"{bound[1]}=={bound[2]}" for bound in bounds]
+    venv.create(tmp_path / "venv", symlinks=True)
+    python = tmp_path / "venv" / "bin" / "python"
+    tools = ("pytest", "pytest-benchmark", "hypothesis")
+    call(sys.executable, "-m", "pip", "--python", python, "install", wheel, *pins, *tools)
+    tests = [ROOT / "tests" / each for each in EVERY_COMMAND]
+    environment = os.environ | {"PATH": f"{python.parent}{os.pathsep}{os.environ['PATH']}"}
+    options = (
+        "-q",
+        "--disable-warnings",
+        "-p",
+        "no:cacheprovider",
+        "--basetemp",
+        tmp_path / "runs",
+    )
+    outcome = call(python, "-m", "pytest", *options, *tests, cwd=tmp_path, env=environment)
+    print(outcome.stdout.splitlines()[-1])
