@@ -57,7 +57,7 @@ def _headline(field: Group, best: Group) -> str:
         if shortfall is None:
             return f"On {field.subject}, no {kind} found a solution."
         return (
-            f"{opening} an IGD+ of {shortfall.median:.3g} to {_FRONTS[field.kind]}: too far off "
+            f"{opening} an IGD+ of {shortfall.median:.3g} to {_FRONTS[field.kind]}, too far off "
             "to have any hypervolume."
         )
     estimated = "an estimated" if any(r.score.hypervolume_estimated for r in best.runs) else "a"
