@@ -46,5 +46,7 @@ def solve(
     if front.stopped not in ("finished", "time-limit", "evaluations"):
         cause = f": {front.message}" if front.message else ""
         warnings.warn(f"{front.solver} did not finish ({front.stopped}){cause}", stacklevel=2)
+    elif front.message:
+        warnings.warn(f"{front.solver}: {front.message}", stacklevel=2)
     warn_of_unread_options([front])
     return front

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -101,7 +102,7 @@ class Execution:
         except BudgetSpent:
             run.counters["cut_off"] = 1
         read = None if self._recorded is None else self._recorded.read
-        return collector.front_without_false_proof(
+        front = collector.front_without_false_proof(
             spec.name,
             exact=spec.exact,
             seconds=run.seconds,
@@ -113,6 +114,13 @@ class Execution:
             message=run.message,
             counters=_numeric(run.counters),
         )
+        gave_up = front.proof is not None and (front.status, front.stopped) == (
+            "partial",
+            "finished",
+        )
+        if gave_up and front.message is None and self._settings == spec.settings({}):
+            return replace(front, message="it stopped short of a proof before its time was up.")
+        return front
 
     def _report(self, found: object) -> None:
         with self._reporting:

@@ -55,7 +55,7 @@ def solve_instance(
         if not spec.exact:
             raise InputError(f"{spec.name} is a heuristic, and only an exact solve can be resumed.")
         entry = store.load(instance)
-        given = [repriced(instance, resume)] if isinstance(resume, Front) else []
+        given = [_resumable(instance, resume)] if isinstance(resume, Front) else []
         known = merged(instance, entry.front, given)
         if known.status == "complete":
             return known
@@ -65,6 +65,12 @@ def solve_instance(
         with Supervisor() as supervisor:
             return supervised(supervisor, instance, job, None, on_progress)
     return solve_exactly(instance, job, store, spent, on_progress)
+
+
+def _resumable(instance: Problem, front: Front) -> Front:
+    """A complete front would come back unchanged, so one whose proof is in doubt loses it."""
+    doubted = front.status == "complete" and instance.doubts_unscaled_proof(front.solver)
+    return repriced(instance, replace(front, proof=None) if doubted else front)
 
 
 def solve_exactly(

@@ -76,9 +76,10 @@ def _cost(best: Group) -> list[str]:
     gap, served = best.estimate(indicator("mean_gap")), best.typical(indicator("coverage"))
     if gap is None or served is None:
         return []
+    limits = "feasible limits" if best.kind == "proven" else "limits known to be feasible"
     return [
         f"The mean cost gap of {best.runs[0].solver} is {percent(gap.median)}{_interval(gap)}, "
-        f"and it serves {served:.0%} of the feasible limits."
+        f"and it serves {served:.0%} of the {limits}."
     ]
 
 

@@ -12,7 +12,7 @@ from sourcebench.reports.text import counted, duration
 
 _MOST_FAMILIES = 12
 """With more than this, the instances of a model are summed up together."""
-_BOUNDED = ("mean_gap", "hypervolume_ratio")
+_BOUNDED = ("mean_gap", "coverage", "hypervolume_ratio")
 _FIGURES = ("nns", "feasible_counts", "mean_gap", "coverage", "cost_ratio", "hypervolume_ratio")
 _WITHOUT_A_GAP = "igd_plus"
 """The distance that is shown for a model that has no cost gap."""

@@ -90,4 +90,6 @@ def score_table(title: str, score: Score) -> Table:
     notes = [f"The reference is {kind}: {REFERENCE_MEANINGS[kind]}"]
     if score.hypervolume_estimated:
         notes.append("With this many objectives, hypervolume is estimated, with a fixed seed.")
+    if score.refuted is not None:
+        notes.append(f"The front makes a false claim: {score.refuted}.")
     return Table(title, ["indicator", "value", "meaning"], rows, notes)

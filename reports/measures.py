@@ -8,8 +8,8 @@ from sourcebench.reports.table import Column
 
 REFERENCE_MEANINGS = {
     "proven": "it is the whole front, so each gap is the true gap.",
-    "bounded": "it is not all proven, so each true gap lies between the gap and its bound.",
-    "best-known": "it has no bounds, so a true gap may be larger than the one shown.",
+    "bounded": "it is not all proven, so only the bounds are certain to hold for the true front.",
+    "best-known": "it has no bounds, so scores against the true front may differ by any amount.",
     "sampled": "it is a dense sample of the known curve.",
 }
 
@@ -62,10 +62,14 @@ _MEASURES = {
     "dm": Measure("DM", "unevenness of the spacing; 0 is best"),
     "ms": Measure("MS", "diagonal of the front's bounding box", ".6g", True),
     "units_served": Measure("units served", "share of units that have a point", ".1%", True),
-    "coverage": Measure("limits served", "share of the feasible limits served", ".1%", True),
+    "coverage": Measure("limits served", "share of the limits known to be feasible", ".1%", True),
+    "coverage_bound": Measure(
+        "served at least", "the share of all feasible limits is at least this", ".1%", True
+    ),
     "mean_gap": Measure("mean gap", "extra cost, averaged over the limits served", percent),
     "max_gap": Measure("max gap", "extra cost at the worst limit served", percent),
     "mean_gap_bound": Measure("gap at most", "the true mean gap is at most this", percent),
+    "max_gap_bound": Measure("max gap at most", "the true max gap is at most this", percent),
     "cost_ratio": Measure("cost ratio", "cost over the reference's, at equal counts", _ratio),
     "feasible_counts": Measure("solutions", "supplier counts with a solution", ".6g", True),
     "reference_feasible_counts": Measure(

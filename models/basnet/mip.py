@@ -18,6 +18,13 @@ _TOLERANCE = 2e-6
 """HiGHS ignores a gain of 1e-6 in its objective, so this much is taken off its bound."""
 _OBJECTIVE_RANGE = OBJECTIVE_SIZE / 4, OBJECTIVE_SIZE * 100
 _MOST_ROUNDS = 300
+_SETTINGS: tuple[dict[str, Any], ...] = (
+    {},
+    {"presolve": "off", "mip_feasibility_tolerance": 1e-8},
+    {"presolve": "off"},
+    {"mip_feasibility_tolerance": 1e-8},
+)
+"""Tried in turn. On figures near its tolerances, each gives a wrong optimum now and then."""
 
 
 class LimitMip:
@@ -32,10 +39,9 @@ class LimitMip:
         extra = extra_costs(instance)
         typical = float(np.median(extra[extra > 0])) if extra.any() else 1.0
         set_cost_unit(model, max(self._floor - instance.base_cost, typical) / OBJECTIVE_SIZE)
-        # Presolve can return a wrong optimum when coefficients are near its tolerances.
-        careful = {} if instance.is_well_scaled else {"presolve": "off"}
-        self.solver = HighsSolver(model, {**(options or {}), **careful})
+        self.solver = HighsSolver(model, options)
         self._choices = self.solver.columns(list(model.y.values()))
+        self._best = np.inf
         self._given_up: set[int] = set()
 
     def solve(
@@ -47,61 +53,80 @@ class LimitMip:
     ) -> float:
         """Hands each incumbent to `found`, and returns a lower bound on the cost at `limit`.
 
-        HiGHS may buy a little from a supplier whose binary is only nearly 0, or miss a row by a
+        A bound that a priced set refutes is discarded. On a badly scaled instance, a bound counts
+        only as far as two solves with different settings agree on it.
+        """
+        deadline, base = time.monotonic() + seconds, self._instance.base_cost
+        if limit in self._given_up:
+            return -np.inf
+        self.model.limit.set_value(limit)
+        self._best = np.inf if start is None else self._instance.pricer.cost(start)
+        needed = 1 if self._instance.is_well_scaled else 2
+        bounds: list[float] = []
+        for settings in _SETTINGS:
+            share = (deadline - time.monotonic()) / (needed - len(bounds))
+            bounds.append(self._bound(share, found, start, settings))
+            bounds = [each for each in bounds if each <= self._best + precision(self._best, base)]
+            if self._best <= self._floor + precision(self._floor, base):
+                return self._best
+            if len(bounds) == needed:
+                return float(min(*bounds, self._best))
+        self._given_up.add(limit)
+        return -np.inf
+
+    def _bound(
+        self,
+        seconds: float,
+        found: Callable[[Bools], object],
+        start: Bools | None,
+        settings: Mapping[str, Any],
+    ) -> float:
+        """What HiGHS claims with these settings.
+
+        It may buy a little from a supplier whose binary is only nearly 0, or miss a row by a
         little, and so value a set below its true cost. Such a set is priced, cut off, and the
         limit solved again.
         """
-        deadline = time.monotonic() + seconds
-        instance, model, base = self._instance, self.model, self._instance.base_cost
-        if limit in self._given_up:
-            return -np.inf
-        model.limit.set_value(limit)
-        best = np.inf if start is None else instance.pricer.cost(start)
-        bound, cuts = -np.inf, []
-        options: dict[str, Any] = {}
+        deadline, model, base = time.monotonic() + seconds, self.model, self._instance.base_cost
+        bound, cheapest_cut, cuts = -np.inf, np.inf, []
 
         def hear(columns: Floats) -> None:
             found(columns[self._choices] > 0.5)
 
-        self._rescale(best)
+        self._rescale()
         for _ in range(_MOST_ROUNDS):
             hint = None if start is None else (self._choices, start.astype(np.float64))
             outcome = self.solver.solve(
-                deadline - time.monotonic(), start=hint, options=options, on_incumbent=hear
+                deadline - time.monotonic(), start=hint, options=settings, on_incumbent=hear
             )
-            claimed = base + model.cost_unit * (outcome.bound - _TOLERANCE)
-            # The cost of a set that the model still allows, which no true bound exceeds.
-            allowed = np.inf if start is None else instance.pricer.cost(start)
             if outcome.objective is not None:
                 selected = self.solver.values(self._choices) > 0.5
                 found(selected)
-                allowed = min(allowed, instance.pricer.cost(selected))
-            best = min(best, allowed)
-            if self._rescale(best) and outcome.ending == "optimal":
+                cost = self._instance.pricer.cost(selected)
+                self._best = min(self._best, cost)
+            claimed = base + model.cost_unit * (outcome.bound - _TOLERANCE)
+            if self._rescale() and outcome.ending == "optimal":
                 continue
-            if claimed > allowed + precision(allowed, base):
-                if options:
-                    break
-                options = {"presolve": "off"}
-                continue
-            bound = max(bound, claimed)
+            bound = max(bound, min(claimed, cheapest_cut))
+            best = self._best
             if best < np.inf and best - precision(best, base) <= max(bound, self._floor):
-                bound = best
+                bound = max(bound, best)
             if outcome.ending != "optimal" or bound >= best:
                 break
             # No subset of it is cheaper, so some other supplier must be in.
             others = [model.y[index] for index in np.flatnonzero(~selected).tolist()]
             cuts.append(model.cuts.add(pyo.quicksum(others) >= 1))
             self.solver.add_constraints(cuts[-1:])
-            start = None
+            start, cheapest_cut = None, min(cheapest_cut, cost)
         else:
-            self._given_up.add(limit)
+            self._given_up.add(model.limit.value)
         self.solver.remove_constraints(cuts)
         model.cuts.clear()
-        return float(min(bound, best))
+        return float(bound)
 
-    def _rescale(self, cost: float) -> bool:
-        """Scales the objective anew if `cost` is too small or too large in it, and says if so."""
+    def _rescale(self) -> bool:
+        """Scales the objective anew if the best cost is out of range in it, and says if so."""
+        cost = self._best
         extra = cost - self._instance.base_cost
         least, most = _OBJECTIVE_RANGE
         if not self._floor < cost < np.inf or least <= extra / self.model.cost_unit <= most:

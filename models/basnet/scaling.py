@@ -52,9 +52,12 @@ def relaxed(coefficients: Floats) -> Floats:
 
 
 def is_well_scaled(instance: "BasnetInstance") -> bool:
-    """Whether capacities, rates and costs are each of one size. Units play no part in this."""
+    """Whether capacities, rates and costs are each of one size, and none only just misses a
+    demand or a limit."""
     usable = instance.usable
-    if (usable & (instance.capacity * _ORDINARY < instance.demand[:, None])).any():
+    demand = instance.demand[:, None]
+    shares = np.divide(instance.capacity, demand, out=np.ones(usable.shape), where=usable)
+    if ((shares * _ORDINARY < 1) | ((shares < 1) & (shares > 1 - 2e-6))).any():
         return False
     for rates, limits in instance.rate_limits:
         limit = limits[:, None]

@@ -111,6 +111,12 @@ def test_an_unscaled_proof_is_not_reused_even_if_nothing_refutes_it(faults, name
     assert stored(instance) == ("complete", [(pytest.approx(cost), 1)])
 
 
+def test_resuming_does_not_hand_an_unscaled_proof_back(faults):
+    instance = sourcebench.load(faults / "small-demand.json")
+    front = sourcebench.solve(instance, resume=falsely_proven(instance, [{"suppliers": ["C"]}]))
+    assert (front.status, values(front)) == ("complete", [(pytest.approx(110), 1)])
+
+
 def test_a_stored_solution_that_breaks_a_zero_limit_is_dropped(faults):
     instance = sourcebench.load(faults / "zero-defects.json")
     lenient = sourcebench.load(instance.to_document() | {"max_defect_rate": [1e-9]})

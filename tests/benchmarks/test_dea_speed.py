@@ -57,3 +57,13 @@ def test_exact_fronts_of_100_units(benchmark):
     front = benchmark.pedantic(run_solver, [instance, "highs"], rounds=1)
     benchmark.extra_info.update(vertices=len(front.points), lps=front.counters["lps"])
     assert front.status == "complete"
+
+
+def test_exact_arithmetic_against_highs(benchmark):
+    instance = sourcebench.generate("dea", units=100, inputs=4, outputs=4, seed=4711)
+    run_solver(instance.sample(), "highs")
+    by_highs = run_solver(instance, "highs")
+    front = benchmark.pedantic(run_solver, [instance, "rational"], rounds=1)
+    benchmark.extra_info["times_slower"] = front.seconds / by_highs.seconds
+    assert front.status == "complete"
+    assert by_highs.proof.contradiction(front.points) is None

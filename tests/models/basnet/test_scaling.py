@@ -5,13 +5,14 @@ from dataclasses import replace
 import highspy
 import numpy as np
 import pytest
-from basnet_cases import assert_valid_bounds, build, enumerated, generated
+from basnet_cases import assert_proves, assert_valid_bounds, build, enumerated, generated
 from commands import run
+from rational import awkward_basnet, basnet_set_costs, least_by_limit
 from solving import run_solver
 
 import sourcebench
 from sourcebench.models.basnet import mip
-from sourcebench.models.highs import HighsSolver
+from sourcebench.models.highs import HighsSolver, Outcome
 
 EXACT = ("highs", "highs-plain", "hybrid")
 HEURISTICS = ("mga", "mco", "nsga2", "local")
@@ -111,3 +112,23 @@ def test_a_limit_that_highs_cannot_close_stays_open_with_the_reason(monkeypatch,
     assert (front.status, front.stopped) == ("partial", "finished")
     assert "could not close limits" in front.message
     assert_valid_bounds(front, enumerated(instance))
+
+
+def test_a_wrong_optimum_of_highs_is_not_proven():
+    # With presolve off, HiGHS 1.16.1 takes all but one set for infeasible at the loosest limit.
+    instance = awkward_basnet(9301, most_suppliers=7)
+    expected = least_by_limit(basnet_set_costs(instance))
+    for solver in EXACT:
+        assert_proves(run_solver(instance, solver, starts=False), instance, expected)
+
+
+def test_a_badly_scaled_instance_needs_two_solves_to_agree(monkeypatch):
+    solve = HighsSolver.solve
+
+    def wrong_by_default(self, seconds, **settings):
+        outcome = solve(self, seconds, **settings)
+        return outcome if settings["options"] else Outcome("infeasible", None, np.inf)
+
+    monkeypatch.setattr(HighsSolver, "solve", wrong_by_default)
+    instance = build([[1, 1e9], [1e9, 2]])
+    assert_proves(run_solver(instance, "highs-plain"), instance, enumerated(instance))

@@ -65,7 +65,7 @@ def test_no_time_proves_nothing(faults):
 
 def test_ranking_names_the_time_limit_only_when_it_has_run_out(monkeypatch):
     monkeypatch.setattr(ranking, "POLICY_SECONDS", -1)
-    with pytest.raises(SourcebenchError, match="limit ran out at .*, unit 1 of 8"):
+    with pytest.raises(SourcebenchError, match=r"limit ran out at .*, unit 1 of 8"):
         sourcebench.rank("che-2011")
 
 
