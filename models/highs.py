@@ -17,6 +17,7 @@ Ending = Literal["optimal", "infeasible", "stopped"]
 
 _STATUS = highspy.HighsModelStatus
 _ENDINGS: dict[Any, Ending] = {_STATUS.kOptimal: "optimal", _STATUS.kInfeasible: "infeasible"}
+_BACKWARD = 1e-11
 _FEASIBLE = 2  # HiGHS's primal solution status
 # The default gaps lose Pareto points, and threads hang in a forked or threaded process.
 _ALWAYS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1, "output_flag": False}
@@ -80,6 +81,32 @@ class HighsSolver:
     def multipliers(self) -> Floats:
         """The last LP's dual values and reduced costs, of all rows and then all columns."""
         return np.array(self._solution.row_dual + self._solution.col_dual)
+
+    def optimum_error(self) -> float:
+        """How far the last LP's optimum may be off, judged in a way that scaling does not affect.
+
+        Its solution and duals must meet the optimality conditions to a share `_BACKWARD` of each
+        row's and column's own terms, or the error is infinite. HiGHS's tolerances are absolute.
+        """
+        lp, solution = self._loaded.getLp(), self._solution
+        matrix = lp.a_matrix_
+        inner, starts = np.array(matrix.index_, dtype=np.int64), np.array(matrix.start_)
+        outer = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        by_column = matrix.format_ == highspy.MatrixFormat.kColwise
+        table = np.zeros((lp.num_row_, lp.num_col_))
+        table[(inner, outer) if by_column else (outer, inner)] = matrix.value_
+        least, most, costs = np.array(lp.col_lower_), np.array(lp.col_upper_), lp.col_cost_
+        x, duals = np.clip(solution.col_value, least, most), np.array(solution.row_dual)
+        rows, row_room = table @ x, _BACKWARD * (np.abs(table) @ np.abs(x))
+        above, below = rows - lp.row_lower_, lp.row_upper_ - rows
+        reduced = costs - duals @ table
+        column_room = _BACKWARD * (np.abs(costs) + np.abs(duals) @ np.abs(table))
+        faults = (
+            (np.minimum(above, below) < -row_room).any()
+            or (np.where(duals > 0, above, below) > row_room)[duals != 0].any()
+            or (np.where(reduced > 0, least, most) != x)[np.abs(reduced) > column_room].any()
+        )
+        return math.inf if faults else float(np.abs(duals) @ row_room)
 
     def solve(
         self,

@@ -24,12 +24,13 @@ _OPTIONS = {
 _BROKEN = 1e-13
 """A row left out of the model is added once it is broken by this share of its terms."""
 _PRICED = 1e-9
+_ACCURATE = 1e-8
 _HOLDING_SLACKS = (0.0, 1e-11, 1e-9, 1e-8)
 """An optimum held exactly can be out of reach by rounding; the next slack is then tried."""
 
 
 class UnsolvedError(Exception):
-    """An LP ended without an optimum: time ran out, or HiGHS was in trouble."""
+    """An LP ended without an accurate optimum: time ran out, or HiGHS was in trouble."""
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,17 @@ class Program:
         return Optimum(weights * self._instance.level / self._size, vector, value)
 
     def lexicographic(self, directions: Sequence[Floats]) -> Optimum:
-        """Minimises each of up to three directions in turn. The program must be `staged`."""
+        """Minimises each of up to three directions in turn. The program must be `staged`.
+
+        On a badly scaled instance, only an optimum that is unique and passes a check will do.
+        """
         first = self.minimise(directions[0])
-        if self._is_unique(directions[0]):
+        unique = self._is_unique(directions[0])
+        if not self._instance.is_well_scaled:
+            value = first.value / np.abs(directions[0] * self._per_variable).max()
+            if not unique or self._solver.optimum_error() > _ACCURATE * abs(value):
+                raise UnsolvedError
+        if unique:
             return first
         for slack in _HOLDING_SLACKS:
             try:

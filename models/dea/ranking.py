@@ -119,22 +119,18 @@ def _solved(
     from sourcebench.models.dea.program import Program, UnsolvedError
 
     deadline = time.monotonic() + POLICY_SECONDS
-    program = Program(instance, POLICY_SECONDS, staged=True) if instance.is_well_scaled else None
+    program = Program(instance, POLICY_SECONDS, staged=True)
     exact = cache(lambda: RationalProgram(instance, deadline - time.monotonic()))
 
     def best(unit: int, stages: Sequence[Floats]) -> Point:
-        if program is not None:
-            with suppress(UnsolvedError, RejectedError):
-                return instance.evaluate(
-                    instance.solution(unit, program.lexicographic(stages).weights)
-                )
+        with suppress(UnsolvedError, RejectedError):
+            return instance.evaluate(instance.solution(unit, program.lexicographic(stages).weights))
         return _best_exactly(instance, exact(), unit, stages)
 
     directions = {rule.name: rule.directions(len(instance.units)) for rule in rules}
     chosen: dict[str, list[Point]] = {name: [] for name in directions}
     for index in range(len(instance.units)):
-        if program is not None:
-            program.select(index)
+        program.select(index)
         for name, stages in directions.items():
             chosen[name].append(best(index, stages))
         if progress is not None:

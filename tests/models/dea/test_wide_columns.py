@@ -12,6 +12,8 @@ import sourcebench
 from sourcebench.bench.scoring import score_front
 from sourcebench.data.fronts import front_from_document, front_to_document
 from sourcebench.models.dea import evaluation, ranking
+from sourcebench.models.dea.rational_program import RationalProgram
+from sourcebench.models.dea.rules import RULES
 from sourcebench.models.errors import SourcebenchError
 
 BEST = {
@@ -84,3 +86,17 @@ print(*(unit.efficiency for unit in sourcebench.rank("che-2011").units))
     printed = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     expected = [unit.efficiency for unit in sourcebench.rank("che-2011").units]
     assert np.array(printed.stdout.split(), dtype=float) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 400), marks=pytest.mark.slow)])
+def test_every_rule_chooses_the_point_that_exact_arithmetic_does(seeds):
+    for seed in seeds:
+        rng = np.random.default_rng(seed)
+        table = 10 ** rng.uniform(-3, rng.choice([2, 5, 8]), (7, 5))
+        instance = scorecard(table[:, :3], table[:, 3:])
+        program = RationalProgram(instance, 60)
+        for name, points in ranking._solved(instance, list(RULES.values()), None).items():
+            for unit, point in enumerate(points):
+                exact = ranking._best_exactly(instance, program, unit, RULES[name].directions(7))
+                assert point.values[0] == pytest.approx(exact.values[0], rel=1e-7, abs=0)
+                assert point.values[1:] == pytest.approx(exact.values[1:], rel=1e-7, abs=1e-9)
