@@ -65,7 +65,11 @@ class LimitMip:
         bounds: list[float] = []
         for settings in _SETTINGS:
             share = (deadline - time.monotonic()) / (needed - len(bounds))
-            bounds.append(self._bound(share, found, start, settings))
+            until = time.monotonic() + share
+            bound = self._bound(share, found, start, settings)
+            # No bound, with time to spare, means that HiGHS failed with these settings.
+            if bound > -np.inf or time.monotonic() >= until:
+                bounds.append(bound)
             bounds = [each for each in bounds if each <= self._best + precision(self._best, base)]
             if self._best <= self._floor + precision(self._floor, base):
                 return self._best

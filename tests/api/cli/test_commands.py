@@ -182,7 +182,7 @@ def test_verify_tells_a_false_front_from_a_broken_file():
         assert run("verify", instance, name).status == 2
 
 
-def test_score_prices_the_solutions_and_ignores_claims(solved):
+def test_score_prices_the_solutions_and_gives_nothing_for_claims(solved):
     arguments = ["score", "case.json", "mine.json", "--reference", "exact.json"]
     score = run(*arguments, "--json").json
     feasible = sum(limit["status"] == "optimal" for limit in read("exact.json")["limits"])
@@ -191,7 +191,8 @@ def test_score_prices_the_solutions_and_ignores_claims(solved):
     boast = read("mine.json") | {"status": "complete"}
     boast["points"][0]["values"] = [0, 1]
     write("mine.json", boast)
-    assert run(*arguments, "--json").json == score
+    refuted = "its status is 'complete', yet it lacks points of the reference"
+    assert run(*arguments, "--json").json == score | {"refuted": refuted}
     outcome = run(*arguments, "--plot", "both.pdf")
     assert "The reference is proven" in outcome.out
     assert Path("both.pdf").read_bytes().startswith(b"%PDF")

@@ -114,9 +114,10 @@ def test_a_limit_that_highs_cannot_close_stays_open_with_the_reason(monkeypatch,
     assert_valid_bounds(front, enumerated(instance))
 
 
-def test_a_wrong_optimum_of_highs_is_not_proven():
-    # With presolve off, HiGHS 1.16.1 takes all but one set for infeasible at the loosest limit.
-    instance = awkward_basnet(9301, most_suppliers=7)
+@pytest.mark.parametrize("seed", [9301, 12540])
+def test_a_fault_of_highs_does_not_reach_the_proof(seed):
+    # HiGHS 1.16.1 gives a wrong optimum for the first without presolve, and fails on the second.
+    instance = awkward_basnet(seed, most_suppliers=7)
     expected = least_by_limit(basnet_set_costs(instance))
     for solver in EXACT:
         assert_proves(run_solver(instance, solver, starts=False), instance, expected)

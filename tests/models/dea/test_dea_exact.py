@@ -13,6 +13,7 @@ from solving import run_solver
 import sourcebench
 from sourcebench.data.fronts import front_from_document, front_to_document
 from sourcebench.models.highs import HighsSolver, Outcome
+from sourcebench.models.run import Run
 
 
 @pytest.fixture(scope="module")
@@ -100,12 +101,13 @@ def test_duplicate_units_have_the_same_front():
 
 
 @pytest.mark.parametrize("lps", [0, 2, 9, 150])
-def test_a_solver_that_stops_leaves_a_partial_front_that_resumes(case, monkeypatch, lps):
+def test_a_time_out_at_any_lp_leaves_a_partial_front_that_resumes(case, monkeypatch, lps):
     instance, whole = case
     solve, left = HighsSolver.solve, iter(range(lps))
 
     def stopping(self, *arguments, **options):
         if next(left, None) is None:
+            patch.setattr(Run, "done", True)
             return Outcome("stopped", None, -np.inf)
         return solve(self, *arguments, **options)
 
@@ -124,6 +126,15 @@ def test_a_solver_that_stops_leaves_a_partial_front_that_resumes(case, monkeypat
     resumed = run_solver(instance, "highs", known=cut)
     assert resumed.status == "complete"
     assert bool(finished) == (lps == 150) == (resumed.counters["lps"] < whole.counters["lps"] - 100)
+
+
+def test_exact_arithmetic_takes_over_where_highs_fails(case, monkeypatch):
+    instance, whole = case
+    monkeypatch.setattr(HighsSolver, "solve", lambda *_, **__: Outcome("stopped", None, -np.inf))
+    front = run_solver(instance, "highs")
+    assert (front.status, {point.engine for point in front.points}) == ("complete", {"rational"})
+    assert len(front.points) == len(whole.points)
+    assert front.proof.contradiction(whole.points) is None
 
 
 def test_a_time_out_is_partial(case):
