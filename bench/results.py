@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sourcebench.bench.collector import withdrawn
+from sourcebench.bench.collector import Collector, withdrawn
 from sourcebench.bench.folder import PlannedRun, Record, RunFolder, StoredInstances
 from sourcebench.bench.merging import bare_front, merged, repriced
 from sourcebench.bench.scoring import Score, Scorer
@@ -160,6 +160,8 @@ def load_results(folder: str | Path) -> BenchResult:
     references, runs, missing = {}, [], []
     for name, instance in instances.items():
         records = {run.key: _readable_record(stored, run.key) for run in planned[name]}
+        if not instance.is_well_scaled:  # an earlier evaluator had a looser tolerance
+            records = {key: each and _checked(instance, each) for key, each in records.items()}
         reference = best_known(instance, stored.references(fresh=manifest.fresh_references)).front
         fronts = [record.front for _, record in sorted(records.items()) if record is not None]
         reference = bare_front(instance, merged(instance, reference, fronts))
@@ -182,6 +184,23 @@ def _readable_record(folder: RunFolder, key: str) -> Record | None:
     except InputError as error:
         warnings.warn(f"{error} The run counts as missing until `bench` repeats it.", stacklevel=2)
         return None
+
+
+def _checked(instance: Problem, record: Record) -> Record:
+    """The record without solutions that the evaluator rejects, nor a trace that may hold them."""
+    collector, front = Collector(instance), record.front
+    for point in front.points:
+        collector.offer(point.proposal())
+    if not collector.rejected:
+        return record
+    warnings.warn(
+        f"{instance.name}: a solution of {front.solver} fails checking, and is left out: "
+        f"{collector.rejections[0]}. Run `bench` again to repeat the run.",
+        stacklevel=2,
+    )
+    front = bare_front(instance, repriced(instance, front, drop_rejected=True))
+    front = replace(front, rejected=front.rejected + collector.rejected)
+    return replace(record, front=front, trace=Trace())
 
 
 def _scored(instance: Problem, run: PlannedRun, record: Record, scorer: Scorer) -> RunResult:

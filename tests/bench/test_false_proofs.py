@@ -10,6 +10,7 @@ from solving import run_solver
 
 import sourcebench
 from sourcebench.bench.collector import Collector
+from sourcebench.bench.folder import RunFolder
 from sourcebench.bench.merging import bare_front
 from sourcebench.bench.references import reference_for
 from sourcebench.bench.store import ReferenceStore
@@ -124,6 +125,23 @@ def test_a_stored_solution_that_breaks_a_zero_limit_is_dropped(faults):
     assert values(front) == [(100000, 2)]
     store_as_released(instance, front)
     assert values(reference_for(instance)) == [(pytest.approx(100008, rel=1e-12), 2)]
+
+
+def test_a_run_folder_loses_solutions_that_break_a_zero_limit(faults, tmp_path):
+    instance = sourcebench.load(faults / "zero-defects.json")
+    lenient = sourcebench.load(instance.to_document() | {"max_defect_rate": [1e-9]})
+    front = replace(run_solver(lenient, "highs"), instance_sha256=instance.sha256)
+    sourcebench.bench([instance], ["highs"], output=tmp_path / "out")
+    folder = RunFolder(tmp_path / "out")
+    key = folder.read_manifest().runs[0].key
+    folder.write_record(key, replace(folder.read_record(key), front=front))
+    for stored_reference in [*tmp_path.rglob("references*/*.gz"), ReferenceStore().path(instance)]:
+        stored_reference.unlink(missing_ok=True)
+    with pytest.warns(UserWarning, match="fails checking"):
+        result = sourcebench.load_results(folder.path)
+    (loaded,) = result.runs
+    assert (loaded.front.status, loaded.front.points, loaded.score.rejected) == ("partial", (), 1)
+    assert result.references[instance.name].points == ()
 
 
 def test_a_sound_released_entry_is_reused(exact, recwarn):
