@@ -182,8 +182,7 @@ class Scorer:
             rows = np.flatnonzero(units == position)
             if len(rows) and unit in self._yardsticks:
                 sizes, order = np.unique(np.searchsorted(rows, prefixes), return_inverse=True)
-                own, ratio = vectors[rows], self._yardsticks[unit].hypervolume_ratio
-                total += np.array([ratio(own[:size]) for size in sizes])[order]
+                total += self._yardsticks[unit].hypervolume_ratios(vectors[rows], sizes)[order]
         return total / len(self._yardsticks)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from sourcebench.bench import indicators
 from sourcebench.bench.ratio_bound import CORNER, RatioBound
-from sourcebench.models.arrays import Bools, Floats
+from sourcebench.models.arrays import Bools, Floats, Ints
 from sourcebench.models.front import Front
-from sourcebench.models.hypervolume import hypervolume
+from sourcebench.models.hypervolume import hypervolume, prefix_hypervolumes
 from sourcebench.models.point import Point, minimised, signs
 from sourcebench.models.problem import Problem
 
@@ -44,9 +44,10 @@ class Yardstick:
     def scaled(self, vectors: Floats) -> Floats:
         return (vectors - self._best) / self._span
 
-    def hypervolume_ratio(self, vectors: Floats) -> float:
-        """The share of the reference's hypervolume that minimised `vectors` reach."""
-        return self._ratio(hypervolume(self.scaled(vectors), self._corner))
+    def hypervolume_ratios(self, vectors: Floats, sizes: Ints) -> Floats:
+        """The share of the reference's hypervolume that each of the `vectors[:size]` reaches."""
+        volumes = prefix_hypervolumes(self.scaled(vectors), self._corner, sizes)
+        return np.array([self._ratio(volume) for volume in volumes.tolist()])
 
     def measure(
         self, vectors: Floats, *, whole: bool, tolerance: float | None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sourcebench.models.arrays import Floats
+from sourcebench.models.arrays import Floats, Ints
 
 # Exact computation grows exponentially with the objectives. The choice rests on their number
 # alone, so both sides of a ratio are measured in the same way.
@@ -28,3 +28,14 @@ def hypervolume(vectors: Floats, corner: Floats) -> float:
             moocore.hv_approx(inside, corner, nsamples=_DIRECTIONS, seed=_SEED, method="DZ2019-MC")
         )
     return float(moocore.hypervolume(np.ascontiguousarray(inside), ref=corner))
+
+
+def prefix_hypervolumes(vectors: Floats, corner: Floats, sizes: Ints) -> Floats:
+    """The hypervolume of `vectors[:n]` for each n of `sizes`."""
+    if len(corner) != 2:
+        return np.array([hypervolume(vectors[:size], corner) for size in sizes])
+    # One sort serves every prefix: a report measures thousands of runs in this way.
+    order = np.argsort(vectors[:, 0])
+    first, second = np.minimum(vectors[order], corner).T
+    heights = np.where(order < sizes[:, None], corner[1] - second, 0.0)
+    return np.asarray(np.maximum.accumulate(heights, axis=1) @ np.diff(first, append=corner[0]))
