@@ -8,7 +8,7 @@ from sourcebench.models.basnet.scaling import TOLERANCE
 from sourcebench.models.jit import compiled
 
 _CHECKED_TO = TOLERANCE / 4
-_DUST = 1e-14
+_NEGLIGIBLE = 1e-14
 """A smaller share is taken for rounding error. If it was needed, the plan fails its check."""
 _EPSILON = float(np.finfo(np.float64).eps)
 
@@ -19,7 +19,7 @@ def plan_cost(work: Floats, columns: int) -> float:
     cost = bought = defects = defect_room = lates = late_room = 0.0
     for column in range(FIRST_OFFER, columns):
         share = work[SHARE, column]
-        if share > _DUST:
+        if share > _NEGLIGIBLE:
             cost += share * work[COST, column]
             bought += share
             defects += share * work[DEFECT, column]

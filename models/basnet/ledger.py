@@ -69,7 +69,7 @@ class Ledger:
         if not self._run.done and (limits := self.open_limits()):
             self._run.message = (
                 f"HiGHS could not close limits {listed(limits)} to the precision of a proof. "
-                + ("" if self._instance.is_well_scaled else "Its figures differ widely in size. ")
+                + ("" if self._instance.is_well_scaled else "The instance is badly scaled. ")
                 + "The bounds shown are valid. Try --solver hybrid."
             )
 
