@@ -37,8 +37,13 @@ def library_names() -> list[str]:
     return list(_recipes())
 
 
+def in_default_family(name: str) -> bool:
+    """False for a library instance whose recipe names a `family`, as `basnet-whole-50x25-01`."""
+    return name not in _recipes() or "family" not in _recipes()[name]["arguments"]
+
+
 def library_instance(name: str) -> Problem:
-    """Generates the instance, and checks that it is the one that the shipped front belongs to."""
+    """Generates the instance, and checks that it has the checksum of its recipe."""
     recipe = _recipes()[name]
     instance = generate_instance(recipe["problem"], **recipe["arguments"])
     if instance.sha256 != recipe["sha256"]:

@@ -4,7 +4,6 @@ import glob
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from fnmatch import filter as matching
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -12,7 +11,7 @@ from typing import Any
 
 from sourcebench.bench.references.policy import ReferencePolicy
 from sourcebench.data.generators.generation import generate_instance
-from sourcebench.data.loading import load_instance, shipped_names
+from sourcebench.data.loading import load_instance, shipped_matches
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.problem import Problem
 
@@ -45,9 +44,14 @@ class Family:
             for name, value in self.sizes.items()
         }
         for sizes in combinations(listed, f"family {self.problem}"):
-            name = f"{self.problem}-{'x'.join(map(str, sizes.values()))}"
+            name = self._name(sizes)
             for seed in seed_list(self.seeds, first=1):
                 yield generate_instance(self.problem, seed=seed, **sizes), name
+
+    def _name(self, sizes: Mapping[str, Any]) -> str:
+        """Such as `basnet-20x10`, or `basnet-whole-20x10` if the generator is given a `family`."""
+        prefix = f"{self.problem}-{sizes['family']}" if "family" in sizes else self.problem
+        return f"{prefix}-{'x'.join(str(sizes[key]) for key in sizes if key != 'family')}"
 
 
 @dataclass(frozen=True)
@@ -144,5 +148,5 @@ def _loaded(member: Member) -> Iterator[Problem]:
             f"instance is {short_repr(member)}: give a path, a shipped name or a Family."
         )
     source = os.fspath(member)
-    matches = sorted(glob.glob(source)) or matching(shipped_names(), source)
+    matches = sorted(glob.glob(source)) or shipped_matches(source)
     yield from map(load_instance, matches if matches and not Path(source).exists() else [source])

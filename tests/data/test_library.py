@@ -10,6 +10,7 @@ from sourcebench.bench.references.store import SHIPPED_REFERENCES, ReferenceStor
 from sourcebench.bench.references.update_library import add_solve
 from sourcebench.data import library
 from sourcebench.data.formats.fronts import load_front
+from sourcebench.data.loading import shipped_matches
 from sourcebench.models.core.budget import Budget
 
 SAMPLE = [
@@ -27,6 +28,7 @@ SAMPLE = [
     [
         pytest.param(name, marks=[] if name in SAMPLE else [pytest.mark.slow])
         for name in library.library_names()
+        if library.provenance(name)
     ],
 )
 def test_a_shipped_front_fits_its_instance(name):
@@ -42,12 +44,22 @@ def test_a_shipped_front_fits_its_instance(name):
     assert proven == (evaluated.status == "complete")
 
 
-def test_every_instance_has_a_front_and_provenance_within_10_mb():
+def test_fronts_and_provenance_go_together_within_10_mb():
     recipes = json.loads(library.RECIPES.read_text())["instances"]
     files = list(SHIPPED_REFERENCES.glob("*.json.gz"))
-    assert {file.name for file in files} == {f"{r['sha256']}.json.gz" for r in recipes.values()}
-    assert all(library.provenance(name) for name in recipes)
+    solved = {name for name in recipes if library.provenance(name)}
+    assert {file.name for file in files} == {f"{recipes[n]['sha256']}.json.gz" for n in solved}
+    assert all(name.startswith("basnet-whole-") for name in recipes.keys() - solved)
     assert sum(file.stat().st_size for file in files) < 10**7
+
+
+def test_the_whole_family_has_the_sizes_and_seeds_of_the_uniform_one():
+    uniform, whole = shipped_matches("basnet-*"), shipped_matches("basnet-whole-*")
+    assert len(uniform) == 120
+    assert whole == [name.replace("basnet-", "basnet-whole-") for name in uniform]
+    assert shipped_matches("*-50x25-01") == ["basnet-50x25-01"]
+    for name in whole[::11]:  # loading compares the checksum
+        assert sourcebench.load(name).name == name
 
 
 @pytest.mark.parametrize("solver", ["highs-plain", "hybrid"])

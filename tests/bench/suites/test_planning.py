@@ -65,6 +65,17 @@ def test_a_suite_file_is_the_same_as_its_python_form(tmp_path, plan):
     assert families == {"fon", "zdt", "basnet-6x3", "basnet-8x3"}
 
 
+def test_a_suite_file_names_the_generators_families(tmp_path, plan):
+    (tmp_path / "study.toml").write_text("""
+        families = [{ problem = "basnet", suppliers = 4, items = 3, family = ["whole", "market"] }]
+    """)
+    instances = plan(load_suite(tmp_path / "study.toml")).manifest.instances
+    assert [(each.name, each.family) for each in instances] == [
+        ("basnet-whole-4x3-01", "basnet-whole-4x3"),
+        ("basnet-market-4x3-01", "basnet-market-4x3"),
+    ]
+
+
 def test_a_key_depends_on_what_decides_the_result_and_nothing_else(plan):
     suite = Suite(["sch", "fon"], ["mots", "amosa"], seeds=2, evaluations=100)
     renamed = sourcebench.load({**sourcebench.load("sch").to_document(), "name": "other"})
