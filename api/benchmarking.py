@@ -59,6 +59,7 @@ def bench(
         memory_limit: For each run, such as `"2G"`.
         reference_time_limit: The total time for each reference; 2 hours by default.
         reference_solver: An exact solver, or `"none"` to score against the best known front.
+            The default is `"auto"`.
         fresh_references: Whether to ignore stored and shipped references.
         workers: How many runs to make at once.
         scheduler: A Dask address, cluster or client to run on.

@@ -11,9 +11,10 @@ import numpy as np
 from sourcebench.bench.references.solving import make_job
 from sourcebench.bench.runner.supervisor import Supervisor
 from sourcebench.bench.scoring.verification import verify
+from sourcebench.bench.solvers.auto import auto_solver
 from sourcebench.bench.solvers.registered import solvers_of
 from sourcebench.bench.solvers.unread_options import warn_of_unread_options
-from sourcebench.bench.solvers.user_solvers import SolverChoice, choose_solver
+from sourcebench.bench.solvers.user_solvers import SolverChoice, choose_solver_for
 from sourcebench.data.formats.instances import instance_from_document
 from sourcebench.data.generators.generation import generate_instance
 from sourcebench.files import InstanceLike, load
@@ -52,7 +53,7 @@ def assert_conforms(
     named = isinstance(instance, str) and instance in problem_names()
     problem = problem_class(instance).sample() if named else load(instance)
     problem.check_feasible()
-    chosen, budget = choose_solver(problem.problem, solver), Budget(time_limit, evaluations)
+    chosen, budget = choose_solver_for(problem, solver), Budget(time_limit, evaluations)
     job = make_job(problem, chosen, budget, options=options)
     with Supervisor() as supervisor:
         front = supervisor.run(problem, job).front
@@ -185,6 +186,11 @@ def _check_instance(instance: Problem) -> None:
     for way, other in copies.items():
         same = (other.file_content(), other.objectives) == (instance.file_content(), objectives)
         _require(same, f"{name} is changed by {way}. Write all the data, and read it unchanged.")
+    if instance.preferred_solver() is not None:
+        try:
+            auto_solver(instance)
+        except InputError as error:
+            raise AssertionError(str(error)) from None
     _check_refusals(instance_from_document, content, InputError)
 
 

@@ -44,7 +44,8 @@ def verify(
         instance: An instance, or anything that `load` takes.
         front: A `Front`, the path of a front file, or its content.
         reprove: Whether to check the bounds too, by solving again. The other arguments need it.
-        solver: The exact solver for that; by default one other than the front's.
+        solver: The exact solver for that; by default one other than the front's. `"auto"` also
+            never runs the front's own.
         time_limit: Such as `"10m"`; 2 hours by default. The solve ends once all is decided.
         workers: How many cores it may use.
         on_progress: As for `solve`.

@@ -11,7 +11,7 @@ from sourcebench.bench.references.solving import make_job
 from sourcebench.bench.runner.supervisor import Supervisor
 from sourcebench.bench.scoring.score import Score, score_front
 from sourcebench.bench.solvers.unread_options import warn_of_unread_options
-from sourcebench.bench.solvers.user_solvers import SolverChoice, choose_solver
+from sourcebench.bench.solvers.user_solvers import SolverChoice, choose_solver_for
 from sourcebench.benchmarking import Instances, bench, check, write_baseline
 from sourcebench.conformance import assert_conforms, assert_problem_conforms
 from sourcebench.files import InstanceLike, PathLike, load
@@ -89,7 +89,7 @@ def benchmark_solver(
     __tracebackhide__ = True
     problem = load(instance)
     reference = reference_for(problem, reference_time_limit)
-    chosen = choose_solver(problem.problem, solver)
+    chosen = choose_solver_for(problem, solver)
     job = make_job(problem, chosen, Budget(time_limit, evaluations), seed, options)
     with Supervisor() as supervisor:
         record = benchmark.pedantic(supervisor.run, (problem, job), rounds=rounds, warmup_rounds=1)

@@ -52,7 +52,10 @@ def command(
     ] = None,
     reference_solver: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="An exact solver, or 'none' for the best known front."),
+        typer.Option(
+            metavar="NAME",
+            help="An exact solver, or 'none' for the best known front.  [default: auto]",
+        ),
     ] = None,
     fresh_references: Annotated[
         bool, typer.Option("--fresh-references", help="Ignore stored and shipped references.")

@@ -21,7 +21,7 @@ def command(
     instance: options.Instance,
     solver: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="A name or file.py:function.  [default: exact, if any]"),
+        typer.Option(metavar="NAME", help="A name or file.py:function.  [default: auto]"),
     ] = None,
     time_limit: options.TimeLimit = None,
     evaluations: options.Evaluations = None,
@@ -51,6 +51,7 @@ def command(
 ) -> int:
     """Find a Pareto front, exactly or with a heuristic.
 
+    The default solver, auto, is exact: highs on a small instance, and otherwise the quickest.
     At the time limit, and on Ctrl-C, you get what was found and what is proven about it.
 
     Examples:
@@ -116,9 +117,10 @@ def _infeasible_front(problem: "Problem", solver: str | None, error: InfeasibleE
     from dataclasses import replace
 
     from sourcebench.bench.scoring.collector import Collector
-    from sourcebench.bench.solvers.registered import solvers_of
+    from sourcebench.bench.solvers.user_solvers import choose_solver_for, is_auto
 
-    empty = Collector(problem).front(solver or next(iter(solvers_of(problem.problem))), exact=False)
+    name = choose_solver_for(problem, solver) if is_auto(problem.problem, solver) else solver
+    empty = Collector(problem).front(str(name), exact=False)
     return replace(empty, status="infeasible", message=str(error))
 
 

@@ -7,6 +7,7 @@ from sourcebench.bench.references.store import Entry, ReferenceStore
 from sourcebench.bench.runner.job import Job
 from sourcebench.bench.runner.run_log import OnProgress
 from sourcebench.bench.scoring.merging import bare_front, empty_reference
+from sourcebench.bench.solvers.auto import AUTO, auto_solver, means_auto
 from sourcebench.bench.solvers.registered import solvers_of
 from sourcebench.models.core.budget import POLICY_SECONDS, Budget, parse_duration
 from sourcebench.models.core.errors import InputError, unknown
@@ -26,7 +27,7 @@ class ReferencePolicy:
     time_limit: float | str | None = None
     """The total time for an instance, over all commands. None is 2 hours, or 0 if one ships."""
     solver: str | None = None
-    """An exact solver, `"none"`, or None for the problem's default."""
+    """An exact solver, `"none"`, or `"auto"`. None is `"auto"`."""
     fresh: bool = False
     """Whether to ignore both stored and shipped references."""
 
@@ -35,12 +36,17 @@ class ReferencePolicy:
             object.__setattr__(self, "time_limit", parse_duration(self.time_limit))
 
     def solver_for(self, problem: str) -> str | None:
-        """The exact solver to use on `problem`, or None if nothing is to be solved."""
+        """The exact solver to use on `problem`, or None if nothing is to be solved.
+
+        For `auto` it is the problem's first, which `job` replaces if an instance prefers another.
+        """
         exact = [name for name, spec in solvers_of(problem).items() if spec.exact]
-        if self.solver not in (None, NO_SOLVER, *exact):
-            choices = [*exact, NO_SOLVER]
+        if means_auto(problem, self.solver):
+            return next(iter(exact), None)
+        if self.solver not in (NO_SOLVER, *exact):
+            choices = [*exact, AUTO, NO_SOLVER]
             raise InputError(unknown(f"{problem} reference solver", self.solver, choices))
-        return None if self.solver == NO_SOLVER else self.solver or next(iter(exact), None)
+        return None if self.solver == NO_SOLVER else self.solver
 
     def job(
         self, instance: Problem, entry: Entry, workers: int, memory_limit: str | int | None
@@ -54,8 +60,15 @@ class ReferencePolicy:
             return None
         if known.shipped and self.time_limit is None:
             return None
-        seconds = float(self.time_limit or POLICY_SECONDS) - entry.spent.get(solver, 0.0)
-        if seconds < _MIN_SECONDS and solver in entry.spent:
+        counted = {solver}
+        if means_auto(instance.problem, self.solver):
+            # The first solver's time counts too: a store from release 0.1.0 has that solver's
+            # time-outs at every size, and they must not be solved again unasked.
+            solver = auto_solver(instance)
+            counted.add(solver)
+        spent = [entry.spent[name] for name in counted if name in entry.spent]
+        seconds = float(self.time_limit or POLICY_SECONDS) - sum(spent)
+        if seconds < _MIN_SECONDS and spent:
             return None
         job = make_job(instance, solver, Budget(seconds), 0, None, workers, memory_limit)
         return replace(job, known=bare_front(instance, known))

@@ -6,6 +6,7 @@ from sourcebench.bench.references.solving import make_job, solve_exactly
 from sourcebench.bench.references.store import ReferenceStore
 from sourcebench.bench.runner.run_log import OnProgress
 from sourcebench.bench.scoring.verification import Verification
+from sourcebench.bench.solvers.auto import auto_solver, means_auto
 from sourcebench.models.core.budget import Budget
 from sourcebench.models.core.errors import InputError, SourcebenchError, listed, unknown
 from sourcebench.models.core.front import Front
@@ -65,18 +66,23 @@ def _checks(proof: Proof, front: Front) -> list[BoundCheck]:
 
 def _other_solver(instance: Problem, first: str, chosen: str | None) -> str:
     names = [spec.name for spec in instance.exact_solvers]
-    # The last solver is preferred: by convention it shares the least code with the default.
+    # The last solver is preferred: by convention it shares the least code with the first.
     others = [name for name in dict.fromkeys([*names[-1:], *names]) if name != first]
     if not others:
         raise InputError(
             f"--reprove needs an exact solver other than {first}, and {instance.problem} has none. "
             "Leave it out."
         )
+    if chosen is None:
+        return others[0]
+    if means_auto(instance.problem, chosen):
+        preferred = auto_solver(instance)
+        return others[0] if preferred == first else preferred
     if chosen == first:
         raise InputError(
             f"solver is {chosen!r}, which made this front: it would repeat its own mistakes. "
             f"Choose from: {listed(others)}."
         )
-    if chosen is not None and chosen not in others:
+    if chosen not in others:
         raise InputError(unknown(f"exact {instance.problem} solver", chosen, others))
-    return chosen or others[0]
+    return chosen

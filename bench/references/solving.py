@@ -16,7 +16,7 @@ from sourcebench.bench.runner.run_log import OnProgress, RunLog
 from sourcebench.bench.runner.supervisor import Supervisor
 from sourcebench.bench.scoring.collector import withdrawn
 from sourcebench.bench.scoring.merging import bare_front, merged, reevaluated
-from sourcebench.bench.solvers.user_solvers import Plugin, SolverChoice, choose_solver, spec_of
+from sourcebench.bench.solvers.user_solvers import Plugin, SolverChoice, choose_solver_for, spec_of
 from sourcebench.models.core.budget import POLICY_SECONDS, Budget
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.front import Front
@@ -38,13 +38,13 @@ def solve_instance(
     memory_limit: str | int | None = None,
     on_progress: OnProgress | None = None,
 ) -> Front:
-    """Runs a solver: by default the problem's first.
+    """Runs a solver: by default `auto`.
 
     A time-out, crash, lack of memory or Ctrl-C returns the front found so far, with `stopped` and
     `message` set. With `resume`, an exact solver continues from the store, and from a given front.
     `on_progress` is called from another thread.
     """
-    chosen = choose_solver(instance.problem, solver)
+    chosen = choose_solver_for(instance, solver)
     job = make_job(instance, chosen, budget, seed, options, workers, memory_limit)
     instance.check_feasible()
     spec, store = spec_of(instance.problem, chosen), ReferenceStore()

@@ -9,6 +9,7 @@ from filelock import FileLock
 from sourcebench.bench.references.solving import solve_instance
 from sourcebench.bench.references.store import ReferenceStore
 from sourcebench.bench.runner.resources import environment
+from sourcebench.bench.solvers.auto import AUTO
 from sourcebench.data.formats.files import read_json, write_json
 from sourcebench.data.library import PROVENANCE, Solve, library_instance
 from sourcebench.models.core.budget import Budget, parse_duration
@@ -23,7 +24,7 @@ def add_solve(name: str, solver: str, budget: Budget, workers: int, shipped: Pat
         raise RuntimeError(f"{solver} on {name} ended as {front.stopped}: {front.message}")
     solve = Solve(
         instance=name,
-        solver=solver,
+        solver=front.solver if solver == AUTO else solver,
         status=front.status,
         seconds=round(front.seconds, 3),
         time_limit=budget.seconds,

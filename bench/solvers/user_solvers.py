@@ -15,10 +15,12 @@ from types import ModuleType
 from typing import Any
 
 from sourcebench.bench.solvers import source_hash
+from sourcebench.bench.solvers.auto import AUTO, auto_solver, first_solver, means_auto
 from sourcebench.bench.solvers.pickling import pickled, user_module_of
 from sourcebench.bench.solvers.registered import find_solver, solvers_of
 from sourcebench.data.formats.files import read_bytes
 from sourcebench.models.core.errors import InputError, short_repr, unknown
+from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.solver import Solver, SolverSpec
 
 ENTRY_POINTS = "sourcebench.solvers"
@@ -101,15 +103,25 @@ def installed_plugins() -> dict[str, str]:
     return {point.name: f"{point.module}:{point.attr}" for point in sorted(points)}
 
 
+def is_auto(problem: str, solver: SolverChoice) -> bool:
+    """Whether `solver` depends on the instance. A plug-in installed as `auto` keeps its name."""
+    return means_auto(problem, solver) and (solver is None or AUTO not in installed_plugins())
+
+
+def choose_solver_for(instance: Problem, solver: SolverChoice) -> str | Plugin:
+    """`choose_solver`, with None and `auto` replaced by the solver that suits `instance`."""
+    if is_auto(instance.problem, solver):
+        return auto_solver(instance)
+    return choose_solver(instance.problem, solver)
+
+
 def choose_solver(
     problem: str, solver: SolverChoice, files: Sequence[str | Path] = ()
 ) -> str | Plugin:
     """The name of one of the problem's solvers, or a plug-in with the `files` that it reads."""
     declared = solvers_of(problem)
     if solver is None:
-        if not declared:
-            raise InputError(f"{problem} has no solver of its own. Add --solver file.py:function.")
-        return next(iter(declared))
+        return first_solver(problem)
     if callable(solver):
         return _from_callable(solver, files)
     if not isinstance(solver, str):
@@ -122,7 +134,7 @@ def choose_solver(
         return _from_target(solver, None, files)
     installed = installed_plugins()
     if solver not in installed:
-        choices = unknown(f"{problem} solver", solver, [*declared, *installed])
+        choices = unknown(f"{problem} solver", solver, [*declared, *installed, AUTO])
         raise InputError(f"{choices} For your own, write path/to/file.py:function.")
     return _from_target(installed[solver], solver, files)
 

@@ -6,14 +6,21 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import Any, NamedTuple
 
 from sourcebench.bench.references.solving import make_job
 from sourcebench.bench.runner.job import Job
+from sourcebench.bench.solvers.auto import AUTO, auto_solver
 from sourcebench.bench.solvers.problem_hash import proof_source, source_of
 from sourcebench.bench.solvers.registered import all_solvers, solvers_of
 from sourcebench.bench.solvers.unread_options import warn_if_misspelt
-from sourcebench.bench.solvers.user_solvers import Plugin, choose_solver, installed_plugins, spec_of
+from sourcebench.bench.solvers.user_solvers import (
+    Plugin,
+    choose_solver,
+    installed_plugins,
+    is_auto,
+    spec_of,
+)
 from sourcebench.bench.suites.folder import Manifest, PlannedInstance, PlannedRun, RunFolder
 from sourcebench.bench.suites.suite import MAX_RUNS, SolverConfig, Suite, combinations, seed_list
 from sourcebench.data.formats.files import located
@@ -55,6 +62,15 @@ def run_key(instance_sha256: str, source: str, job: Job) -> str:
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
 
 
+class _Choice(NamedTuple):
+    """A configuration that suits a problem."""
+
+    config: SolverConfig
+    solver: str | Plugin | None
+    """None for `auto`, which depends on the instance."""
+    label: str
+
+
 class _Planner:
     def __init__(self, suite: Suite) -> None:
         self._suite = suite
@@ -63,7 +79,8 @@ class _Planner:
         ]
         self._seeds = seed_list(suite.seeds)
         self._instances: dict[str, PlannedInstance] = {}
-        self._problems: dict[str, list[tuple[SolverConfig, str | Plugin, str, str]]] = {}
+        self._problems: dict[str, list[_Choice]] = {}
+        self._sources: dict[tuple[str, str, str], str] = {}
         self._runs: dict[tuple[str, str, int], PlannedRun] = {}
         self._steps: dict[str, PendingRun] = {}
         self._labels: dict[str, int] = {}
@@ -83,11 +100,13 @@ class _Planner:
             name=name, sha256=instance.sha256, family=family, source=proof_source(instance.problem)
         )
         self._suite.reference.solver_for(instance.problem)
-        for config, solver, label, source in self._solvers_for(instance.problem):
+        for config, fixed, label in self._solvers_for(instance.problem):
             names = (instance.problem, family, name)
             if config.only and not any(fnmatchcase(n, p) for n in names for p in config.only):
                 continue
             self._configs_used.add(id(config))
+            solver = fixed or auto_solver(instance)
+            source = self._source(instance.problem, solver)
             with located(f"{label} on {name}"):
                 for full_label, job in self._jobs(instance, config, solver, label):
                     key = run_key(instance.sha256, source, job)
@@ -105,7 +124,7 @@ class _Planner:
             raise InputError("there are no instances to run on. Name a file or a shipped instance.")
         for config in self._configs:
             if id(config) not in self._configs_used:
-                choose_solver(next(iter(self._problems)), config.solver)
+                _chosen(next(iter(self._problems)), config)
                 raise InputError(
                     f"solver {config.label or config.solver}: only is {short_repr(config.only)}, "
                     f"which fits none of {listed([*self._problems, *self._instances])}."
@@ -127,7 +146,7 @@ class _Planner:
                 if not for_label:
                     warn_if_misspelt(key, self._options_known)
             elif for_label:
-                labels = [label for own in self._problems.values() for _, _, label, _ in own]
+                labels = [each.label for own in self._problems.values() for each in own]
                 raise InputError(
                     f"option {key}: " + unknown("solver", for_label, dict.fromkeys(labels))
                 )
@@ -142,8 +161,7 @@ class _Planner:
         if len(self._runs) > MAX_RUNS:
             raise InputError(f"there are over {MAX_RUNS:,} runs. Split the suite.")
 
-    def _solvers_for(self, problem: str) -> list[tuple[SolverConfig, str | Plugin, str, str]]:
-        """Each configuration that suits a problem, with its solver, label and source checksum."""
+    def _solvers_for(self, problem: str) -> list[_Choice]:
         if problem not in self._problems:
             specs = solvers_of(problem)
             default = [name for name, spec in specs.items() if not spec.exact] or list(specs)
@@ -151,19 +169,25 @@ class _Planner:
             if not configs:
                 choose_solver(problem, None)  # raises the error that says how to name a solver
             chosen = [
-                (each, choose_solver(problem, each.solver, each.files))
+                (each, _chosen(problem, each))
                 for each in configs
                 if not _belongs_elsewhere(each.solver, problem)
             ]
-            distinct = {(spec_of(problem, s).name, getattr(s, "digest", s)) for _, s in chosen}
+            distinct = {(_name(problem, s), getattr(s, "digest", s)) for _, s in chosen}
             uses = Counter(name for name, _ in distinct)
             self._problems[problem] = []
             for config, solver in chosen:
-                name = spec_of(problem, solver).name
+                name = _name(problem, solver)
                 label = config.solver if uses[name] > 1 and isinstance(config.solver, str) else name
-                source = source_of(problem, spec_of(problem, solver))
-                self._problems[problem].append((config, solver, config.label or label, source))
+                self._problems[problem].append(_Choice(config, solver, config.label or label))
         return self._problems[problem]
+
+    def _source(self, problem: str, solver: str | Plugin) -> str:
+        """The checksum of the source behind a solver, computed once."""
+        spec = spec_of(problem, solver)
+        if (key := (problem, spec.name, spec.target)) not in self._sources:
+            self._sources[key] = source_of(problem, spec)
+        return self._sources[key]
 
     def _jobs(
         self, instance: Problem, config: SolverConfig, solver: str | Plugin, label: str
@@ -202,9 +226,19 @@ class _Planner:
         return shared, own
 
 
+def _chosen(problem: str, config: SolverConfig) -> str | Plugin | None:
+    if is_auto(problem, config.solver):
+        return None
+    return choose_solver(problem, config.solver, config.files)
+
+
+def _name(problem: str, solver: str | Plugin | None) -> str:
+    return AUTO if solver is None else spec_of(problem, solver).name
+
+
 def _belongs_elsewhere(solver: object, problem: str) -> bool:
     """Whether it names a solver that only other problems declare."""
-    if not isinstance(solver, str) or ":" in solver or solver in solvers_of(problem):
+    if not isinstance(solver, str) or ":" in solver or solver in (AUTO, *solvers_of(problem)):
         return False
     return solver not in installed_plugins() and any(
         solver in each for each in all_solvers().values()

@@ -13,6 +13,7 @@ from sourcebench.bench.scoring.collector import Collector, withdrawn
 from sourcebench.bench.scoring.merging import bare_front, merged, reevaluated
 from sourcebench.bench.scoring.score import Score, Scorer
 from sourcebench.bench.scoring.trace import Trace
+from sourcebench.bench.solvers.auto import AUTO
 from sourcebench.bench.solvers.problem_hash import proof_source
 from sourcebench.bench.suites.folder import PlannedRun, RunFolder, StoredInstances
 from sourcebench.models.core.budget import Budget
@@ -224,7 +225,9 @@ def _solutions_only(instance: Problem, record: Record) -> Record:
 
 
 def _scored(instance: Problem, run: PlannedRun, record: Record, scorer: Scorer) -> RunResult:
-    front = replace(record.front, instance_name=instance.name, solver=run.solver)
+    # The label `auto` would hide which solver ran, and `verify --reprove` must choose another.
+    solver = record.front.solver if run.solver.partition("[")[0] == AUTO else run.solver
+    front = replace(record.front, instance_name=instance.name, solver=solver)
     try:
         score = scorer.score(front)
     except ContradictionError:  # its points did not refute the reference, so one is infeasible

@@ -104,6 +104,9 @@ class BasnetInstance(BasnetData, Problem):
                 f"{', '.join(items)}. Add offers, lower the demand or relax the limits."
             )
 
+    def preferred_solver(self) -> str:
+        return solvers.preferred_solver(self)
+
     def doubts_unscaled_proof(self, solver: str) -> bool:
         needs_no_scaling = self.is_well_scaled and scaling.has_moderate_units(self)
         return solver == "highs-plain" and not needs_no_scaling

@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from sourcebench.models.basnet.instance import BasnetData
 from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.solver import Option, SolverSpec
 
 LIMITS = Option("limits", "all", "The supplier limits to solve, such as 5,8 or 5-12.")
+
+_MAX_OFFERS_FOR_HIGHS = 400
+"""Up to here, as at 20x20, `highs` takes a second or two."""
 
 SOLVERS = (
     SolverSpec(
@@ -33,6 +37,11 @@ SOLVERS = (
         starter="local",
     ),
 )
+
+
+def preferred_solver(instance: BasnetData) -> str:
+    """`highs` on a small instance, and otherwise `hybrid`."""
+    return "highs" if instance.usable.sum() <= _MAX_OFFERS_FOR_HIGHS else "hybrid"
 
 
 def chosen_limits(options: Mapping[str, Any], suppliers: int) -> list[int]:

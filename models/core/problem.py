@@ -45,7 +45,7 @@ class Problem(ABC):
     title: ClassVar[str] = ""
     """A line for `sourcebench list`."""
     exact_solvers: ClassVar[tuple[SolverSpec, ...]] = ()
-    """The first is the default solver, and computes references."""
+    """`auto`, the default solver, runs the first, unless `preferred_solver` names another."""
     heuristics: ClassVar[tuple[SolverSpec, ...] | str] = ()
     """The solvers that `bench` runs by default."""
     generator: ClassVar[Any] = None
@@ -124,6 +124,13 @@ class Problem(ABC):
 
     def check_feasible(self) -> None:  # noqa: B027
         """Raises `InfeasibleError`, with the cause, if no solution exists."""
+
+    def preferred_solver(self) -> str | None:
+        """The name of the exact solver that `auto` runs on this instance, or None for the first.
+
+        It must depend on the instance's content alone: not on its name, the machine or the clock.
+        """
+        return None
 
     def describe(self, solution: Solution) -> str:
         """An evaluated `solution` in one line, for the table of a front."""

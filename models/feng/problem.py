@@ -15,7 +15,7 @@ from sourcebench.models.feng.evaluation import AssignmentEvaluator
 from sourcebench.models.feng.feasibility import check_assignable
 from sourcebench.models.feng.instance import FengData
 from sourcebench.models.feng.integer_scaling import IntegerScaling, scale_to_integers
-from sourcebench.models.feng.solvers import EXACT_SOLVERS
+from sourcebench.models.feng.solvers import EXACT_SOLVERS, preferred_solver
 from sourcebench.models.numeric.arrays import Floats, Ints
 
 
@@ -45,6 +45,9 @@ class FengInstance(FengData, Problem):
             if each.name in weights
         ]
         return self.from_document(self.to_document() | {"criteria": criteria})
+
+    def preferred_solver(self) -> str:
+        return preferred_solver(self)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.suppliers)} suppliers, {len(self.services)} services"

@@ -1,5 +1,7 @@
 """The exact `feng` solvers, described without importing them."""
 
+import math
+
 from sourcebench.models.core.solver import Option, SolverSpec
 from sourcebench.models.feng.instance import FengData
 
@@ -10,6 +12,19 @@ _REGIONS = Option(
     minimum=1,
     maximum=10_000_000,
 )
+
+# Within these sizes, `highs` takes a second or two. It solves a few MIPs for each point of the
+# front, and the more objectives there are, the more of the assignments are on the front.
+_MAX_BIDS_FOR_HIGHS = 200
+_MAX_ASSIGNMENTS_FOR_HIGHS = {2: 10**10, 3: 3_000, 4: 300, 5: 30}
+"""By the number of objectives. The last entry is for more objectives too."""
+
+
+def preferred_solver(instance: FengData) -> str:
+    """`highs` on a small instance, and otherwise `hybrid`."""
+    bids = instance.acceptable.sum(axis=0).tolist()
+    most = _MAX_ASSIGNMENTS_FOR_HIGHS[min(len(instance.objectives), 5)]
+    return "highs" if sum(bids) <= _MAX_BIDS_FOR_HIGHS and math.prod(bids) <= most else "hybrid"
 
 
 def _starter_evaluations(instance: FengData) -> int:

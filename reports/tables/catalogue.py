@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sourcebench.bench.experiments.catalogue import EXPERIMENTS
+from sourcebench.bench.solvers.auto import AUTO
 from sourcebench.bench.solvers.registered import all_solvers, solvers_of
 from sourcebench.bench.solvers.user_solvers import installed_plugins
 from sourcebench.data.loading import shipped_names
@@ -22,7 +23,7 @@ def catalogue(problem: str | None = None) -> dict[str, Any]:
             "name": name,
             "title": problem_class(name).title,
             "package": package_name(entry_point(name)),
-            "solvers": [_solver(spec) for spec in solvers.values()],
+            "solvers": [_solver(spec) for spec in _with_auto(solvers)],
         }
         for name, solvers in chosen.items()
     ]
@@ -34,6 +35,17 @@ def catalogue(problem: str | None = None) -> dict[str, Any]:
         "instances": shipped_names(),
         "tables": tables,
     }
+
+
+def _with_auto(solvers: Mapping[str, SolverSpec]) -> list[SolverSpec]:
+    """A problem's solvers, with `auto` after the exact ones. It has the options that they share."""
+    exact = [spec for spec in solvers.values() if spec.exact]
+    if not exact or AUTO in solvers:
+        return list(solvers.values())
+    shared = tuple(each for each in exact[0].options if all(each in s.options for s in exact))
+    summary = "The default: whichever of the exact solvers suits the instance"
+    auto = SolverSpec(AUTO, "", summary, shared, exact=True)
+    return [*exact, auto, *(spec for spec in solvers.values() if not spec.exact)]
 
 
 def _solver(spec: SolverSpec) -> dict[str, Any]:
