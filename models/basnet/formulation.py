@@ -12,9 +12,10 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from sourcebench.models.basnet import scaling
 from sourcebench.models.basnet.instance import BasnetData
+from sourcebench.models.basnet.proof import IN, OUT
 from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.solver import Option, SolverSpec
-from sourcebench.models.numeric.arrays import Bools
+from sourcebench.models.numeric.arrays import Bools, Floats, Ints
 
 OBJECTIVE_SIZE = 1e4
 """The objective is scaled to this, so HiGHS's absolute tolerances are below a proof's precision."""
@@ -46,7 +47,7 @@ def _share_model(instance: BasnetData) -> Any:
     model = selection_model(instance)
     model.z = pyo.Var([tuple(at) for at in np.argwhere(instance.usable).tolist()], bounds=(0, 1))
     model.extra_costs = scaling.extra_costs(instance)[instance.usable]
-    model.cost = pyo.Objective(expr=0.0)
+    model.cost, model.cost_cuts = pyo.Objective(expr=0.0), pyo.ConstraintList()
     return model
 
 
@@ -97,6 +98,31 @@ def tight_model(instance: BasnetData) -> Any:
         for share, max_share, choice in zip(z, upper, y, strict=True):
             model.link.add(share <= max_share * choice)
     return model
+
+
+def add_cost_cuts(
+    model: Any, instance: BasnetData, items: Ints, values: Floats, charges: Floats
+) -> list[Any]:
+    """Adds rows `item's extra cost + charges . y >= value` to a model in shares, and returns them.
+
+    `items` are positions among the items that have a demand.
+    """
+    by_item, extra, rows = list(_items(instance, model)), scaling.extra_costs(instance), []
+    for place, value, its_charges in zip(items.tolist(), values.tolist(), charges, strict=True):
+        item, bidders, z, y = by_item[place]
+        weights = np.concatenate([extra[item, bidders], its_charges[bidders]]) / value
+        if weights.max() <= scaling.MAX_COEFFICIENT:
+            rows.append(model.cost_cuts.add(weighted_sum(-scaling.relaxed(-weights), z + y) >= 1))
+    return rows
+
+
+def restrict(model: Any, states: Ints, start: Bools | None) -> None:
+    """Fixes y as in `states`. `start` stays feasible, or HiGHS would search without it."""
+    lower, upper = states == IN, states != OUT
+    if start is not None:
+        lower, upper = lower & start, upper | start
+    for choice, low, high in zip(model.y.values(), lower.tolist(), upper.tolist(), strict=True):
+        choice.bounds = int(low), int(high)
 
 
 def _quantity_model(instance: BasnetData) -> Any:

@@ -21,7 +21,10 @@ LimitStatus = Literal["optimal", "bounded", "infeasible", "unknown"]
 PROVEN_TO = 1e-9
 """The relative precision of a proof: HiGHS's LP optima and the evaluator's agree to this."""
 
-_STATES = "01?"  # out, in, free
+OUT, IN, FREE = range(3)
+"""A supplier's state at a node."""
+
+_STATES = "01?"
 
 
 class _LimitSchema(Schema):
@@ -36,6 +39,7 @@ class _SavedSearchSchema(Schema):
     max_suppliers: int
     target: float | None
     open: list[str] = Field(min_length=1)
+    bounds: list[float] = Field(default_factory=list)
 
 
 class _LimitProofSchema(Schema):
@@ -52,11 +56,18 @@ class SavedSearch(NamedTuple):
     target: float
     nodes: tuple[tuple[int, ...], ...]
     """For each node, each supplier's state: 0 for out, 1 for in, 2 for free."""
+    bounds: tuple[float, ...] = ()
+    """Each node's lower bound. Only the branch-and-cut keeps them."""
 
 
 def precision(cost: float, base_cost: float) -> float:
     """How far a lower bound may be below `cost` and still prove it optimal."""
     return PROVEN_TO * (cost - base_cost) + ROUNDING * cost
+
+
+def cutoff_below(cost: float, base_cost: float) -> float:
+    """The lower bound that proves `cost` optimal."""
+    return cost if cost == math.inf else cost - precision(cost, base_cost)
 
 
 def least_costs(points: Sequence[Point], suppliers: int) -> Floats:
@@ -170,6 +181,7 @@ class LimitProof(Proof):
                 "target": search.target if math.isfinite(search.target) else None,
                 "open": ["".join(_STATES[state] for state in node) for node in search.nodes],
             }
+            | ({"bounds": list(search.bounds)} if search.bounds else {})
             for search in self.searches
         ]
         return {"limits": limits} | ({"searches": searches} if searches else {})
@@ -192,8 +204,14 @@ def _read_search(search: _SavedSearchSchema, suppliers: int) -> SavedSearch:
                 f"searches has {short_repr(node)} at limit {limit}: it needs 0, 1 or ? for each of "
                 f"{suppliers} suppliers, within the limit. Remove searches to continue without it."
             )
+    if len(search.bounds) not in (0, len(search.open)):
+        raise InputError(
+            f"searches has {len(search.bounds)} bounds at limit {limit}: it needs one for each of "
+            f"its {len(search.open)} open nodes. Remove searches to continue without it."
+        )
     nodes = tuple(tuple(map(_STATES.index, node)) for node in search.open)
-    return SavedSearch(limit, math.inf if search.target is None else search.target, nodes)
+    target = math.inf if search.target is None else search.target
+    return SavedSearch(limit, target, nodes, tuple(search.bounds))
 
 
 def _status(cost: float, bound: float) -> LimitStatus:

@@ -12,14 +12,21 @@ LIMITS = Option("limits", "all", "The supplier limits to solve, such as 5,8 or 5
 _MAX_OFFERS_FOR_HIGHS = 400
 """Up to here, as at 20x20, `highs` takes a second or two."""
 
+
+def _starter_evaluations(instance: BasnetData) -> int:
+    """Fewer than `local`'s default, since the exact solvers find good sets too."""
+    return len(instance.suppliers) * max(50, min(1000, 300_000 // len(instance.items)))
+
+
 SOLVERS = (
     SolverSpec(
         "highs",
         "sourcebench.models.basnet.exact.epsilon_constraint:solve",
-        "The ε-constraint method with HiGHS, warm starts, Lagrangian bounds and Benders cuts.",
+        "The ε-constraint method with HiGHS, warm starts, hull cuts and Benders cuts.",
         options=(LIMITS,),
         exact=True,
         starter="local",
+        starter_evaluations=_starter_evaluations,
     ),
     SolverSpec(
         "highs-plain",
@@ -31,10 +38,11 @@ SOLVERS = (
     SolverSpec(
         "hybrid",
         "sourcebench.models.basnet.exact.branch_and_bound:solve",
-        "Branch-and-bound on a Lagrangian relaxation, with HiGHS for ties. The fastest to a proof.",
+        "Compiled branch-and-cut and branch-and-bound, with no MIP solver. The fastest to a proof.",
         options=(LIMITS,),
         exact=True,
         starter="local",
+        starter_evaluations=_starter_evaluations,
     ),
 )
 

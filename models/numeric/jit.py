@@ -26,9 +26,15 @@ def compiled(function: Any = None, /, **options: Any) -> Any:
     function.__qualname__ += _hash_of_imports(function.__module__)
     options = {"nogil": True, "error_model": "numpy", **options}
     try:
-        return numba.njit(cache=True, **options)(function)
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no cache folder is writable
-        return numba.njit(**options)(function)
+        dispatcher = numba.njit(**options)(function)
+    # numba would compile a callee again for each constant argument, even a loop's first index.
+    if (template := getattr(dispatcher, "get_call_template", None)) is not None:
+        dispatcher.get_call_template = lambda arguments, keywords: template(
+            tuple(map(numba.types.unliteral, arguments)), keywords
+        )
+    return dispatcher
 
 
 @cache
@@ -51,3 +57,5 @@ _NO_WRAPPER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": T
 kernel = compiled(_nrt=False, no_cfunc_wrapper=True)
 inner_kernel = compiled(_nrt=False, **_NO_WRAPPER)
 inlined_kernel = compiled(_nrt=False, forceinline=True, **_NO_WRAPPER)
+summing_kernel = compiled(_nrt=False, fastmath={"reassoc", "contract"}, **_NO_WRAPPER)
+"""An inner kernel whose sums may be reordered, so that its loops can use vector instructions."""

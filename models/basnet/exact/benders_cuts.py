@@ -11,7 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from sourcebench.models.basnet.evaluation import Evaluator
+from sourcebench.models.basnet.exact.cut_pool import Cuts
 from sourcebench.models.basnet.item_lp import CAP, COST, DEFECT, FEASIBILITY, LATE, solve_items
+from sourcebench.models.basnet.scaling import TOLERANCE
 from sourcebench.models.numeric.arrays import Bools, Floats, Ints
 from sourcebench.models.numeric.jit import compiled
 
@@ -19,9 +21,7 @@ FEASIBILITY_CUT = -1
 """Marks a feasibility cut, in the place where an optimality cut has its item."""
 
 _MAX_CUTS = 2000
-_PATIENCE = 20
-"""A search ends after this many descents in a row without a cut, times the number of suppliers."""
-_OVERSHOOT = 1.15
+_OVERSHOOT = 1.3
 """Cuts raise a set to this multiple of the best surcharge, which also cuts off its neighbours."""
 _MIN_VIOLATION = 1e-6
 """The smallest relative violation that HiGHS is sure to detect."""
@@ -47,10 +47,18 @@ class BendersCuts:
         """The total surcharge of the best set."""
         return self.best_cost - self._evaluator.min_cost
 
-    def search(self, seconds: float) -> bool:
-        """Adds cuts until none is found or time is up. False if too many would be needed."""
+    def add_hull_cuts(self, cuts: Cuts) -> None:
+        rhs = cuts.values - self._evaluator.least_item_costs[cuts.items]
+        usable = (rhs > 0) & (rhs < _MAX_RHS * self.best_surcharge)
+        self._add(cuts.items[usable], rhs[usable], cuts.charges[usable])
+
+    def search(self, seconds: float, patience: float) -> bool:
+        """Adds cuts until none is found or time is up. False if too many would be needed.
+
+        It ends after `patience` descents in a row without a cut, times the number of suppliers.
+        """
         deadline, failures = time.monotonic() + seconds, 0
-        while failures < _PATIENCE * self._suppliers and time.monotonic() < deadline:
+        while failures < patience * self._suppliers and time.monotonic() < deadline:
             if len(self.rhs) > _MAX_CUTS:
                 return False
             members = self._random.permutation(self._suppliers)[: self._size]
@@ -66,7 +74,7 @@ class BendersCuts:
         if cost < self.best_cost:
             self.best, self.best_cost = selected, cost
             self._on_set(selected)
-        values, rhs, gains = _item_cuts(self._evaluator.offers, members, cost < np.inf)
+        values, rhs, gains = item_cuts(self._evaluator.offers, members, cost < np.inf)
         if cost == np.inf:
             worst = int(values.argmax())
             if not (values[worst] >= _MIN_VIOLATION and _MIN_VIOLATION <= rhs[worst] < np.inf):
@@ -95,17 +103,18 @@ class BendersCuts:
 def compile_kernels() -> None:
     """Compiles the kernels, which the small warm-up instance would never call."""
     one = np.zeros(1, np.int64)
-    _item_cuts(np.ones((1, 1, 4)), one, False)
+    item_cuts(np.ones((1, 1, 4)), one, False)
     _descend(one, np.ones(1), np.ones((1, 1)), one.copy(), 1.0)
 
 
-def _item_cuts(offers: Floats, members: Ints, costed: bool) -> tuple[Floats, Floats, Floats]:
+def item_cuts(offers: Floats, members: Ints, costed: bool) -> tuple[Floats, Floats, Floats]:
     """Each item's cost from `members` (its violation, if not `costed`), and a cut tight there."""
     values, duals = solve_items(offers, members, costed)
     demand, defect, late = np.minimum(duals, [np.inf, 0, 0]).T[..., None]
     # The evaluator has a tolerance, and no set that it accepts may be cut off.
-    rhs = demand - (not costed) * 4 * FEASIBILITY * (abs(demand) - defect - late)
-    savings = demand + defect * offers[..., DEFECT] + late * offers[..., LATE]
+    error = (4 * TOLERANCE if costed else 4 * FEASIBILITY) * (abs(demand) - 5 * (defect + late))
+    rhs = demand - error
+    savings = demand + costed * error + defect * offers[..., DEFECT] + late * offers[..., LATE]
     savings -= costed * offers[..., COST]
     return values, rhs[:, 0], offers[..., CAP] * np.maximum(savings, 0.0)
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from sourcebench.models.basnet.problem import BasnetInstance
-from sourcebench.models.basnet.proof import LimitProof, precision
+from sourcebench.models.basnet.proof import LimitProof, cutoff_below
 from sourcebench.models.basnet.solvers import chosen_limits
 from sourcebench.models.core.errors import listed
 from sourcebench.models.core.problem import ROUNDING
 from sourcebench.models.core.run import Run
-from sourcebench.models.numeric.arrays import Bools
+from sourcebench.models.numeric.arrays import Bools, Floats
 
 
 class BoundTable:
@@ -25,7 +25,8 @@ class BoundTable:
         self.bounds = np.full(size, -np.inf)
         self.sets: list[Bools | None] = [None] * size
         self._engines: list[str | None] = [None] * size
-        self._requested = chosen_limits(run.options, size - 1)
+        self.highest_cost = instance.highest_cost
+        self._requested = np.array(chosen_limits(run.options, size - 1))
         for point in run.starts:
             self.add_set(instance.selection(point.solution))
         if isinstance(run.proof, LimitProof):
@@ -52,6 +53,11 @@ class BoundTable:
         for smaller in 1 + np.flatnonzero(self.bounds[1 : limit + 1] < value):
             self.bounds[smaller], self._engines[smaller] = value, engine
 
+    def add_bounds(self, values: Floats, engine: str) -> None:
+        """`add_bound` for each limit from 1."""
+        for limit in 1 + np.flatnonzero(values > self.bounds[1:])[::-1]:
+            self.add_bound(limit, float(values[limit - 1]), engine)
+
     def add_mip_result(self, limit: int, bound: float, sets: list[Bools]) -> None:
         for selected in sets:
             self.add_set(selected)
@@ -59,15 +65,15 @@ class BoundTable:
 
     def cutoff(self, limit: int) -> float:
         """The bound that closes a limit: its best cost, less the precision of a proof."""
-        cost = float(self.costs[limit])
-        return cost if cost == np.inf else cost - precision(cost, self._instance.base_cost)
+        return cutoff_below(float(self.costs[limit]), self._instance.base_cost)
 
     def is_closed(self, limit: int) -> bool:
         return bool(self.bounds[limit] >= self.costs[limit] * (1 - ROUNDING))
 
     def open_limits(self) -> list[int]:
         """The requested limits that are not closed, in increasing order."""
-        return [limit for limit in self._requested if not self.is_closed(limit)]
+        is_open = self.bounds < self.costs * (1 - ROUNDING)
+        return list(self._requested[is_open[self._requested]].tolist())
 
     def explain_open_limits(self) -> None:
         """Sets the run's message if HiGHS has left limits open although time remained."""

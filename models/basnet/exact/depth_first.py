@@ -6,14 +6,13 @@ import numpy as np
 
 from sourcebench.models.basnet.evaluation import Evaluator
 from sourcebench.models.basnet.exact.lagrangian import (
-    IN,
-    OUT,
     Relaxation,
     WorkArrays,
     bound_node,
     work_arrays,
 )
 from sourcebench.models.basnet.item_lp import cost_bounds
+from sourcebench.models.basnet.proof import IN, OUT
 from sourcebench.models.numeric.arrays import Floats, Ints
 from sourcebench.models.numeric.jit import compiled
 from sourcebench.models.numeric.simd import WIDTH, Singles, aligned_zeros, load, store

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sourcebench.models.basnet.item_lp import CAP, COST, DEFECT, LATE
+from sourcebench.models.basnet.proof import FREE, IN, OUT
 from sourcebench.models.numeric.arrays import Floats, Ints
 from sourcebench.models.numeric.jit import compiled
 from sourcebench.models.numeric.simd import (
@@ -27,9 +28,6 @@ from sourcebench.models.numeric.simd import (
     store,
     total,
 )
-
-OUT, IN, FREE = range(3)
-"""A supplier's state at a node."""
 
 _EPSILON = 2.0**-24
 _DUALS, _OFFER = 3 * WIDTH, 4 * WIDTH  # array entries for one block of WIDTH items

@@ -2,17 +2,18 @@
 
 import time
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
+from sourcebench.models.basnet.exact.cut_pool import Cuts
 from sourcebench.models.basnet.formulation import OBJECTIVE_SIZE, set_cost_unit
 from sourcebench.models.basnet.problem import BasnetInstance
 from sourcebench.models.basnet.proof import precision
 from sourcebench.models.basnet.scaling import extra_costs
 from sourcebench.models.mip.highs import HighsSolver, SolveResult
-from sourcebench.models.numeric.arrays import Bools
+from sourcebench.models.numeric.arrays import Bools, Ints
 
 OnSet = Callable[[Bools], Any]
 """A callback that receives each set of suppliers as soon as it is found."""
@@ -28,7 +29,7 @@ TUNED_OPTIONS = {
     "mip_pscost_minreliable": 0,
 }
 
-_TOLERANCE = 2e-6
+TOLERANCE = 2e-6
 """HiGHS ignores an improvement of 1e-6 in its objective, so this is subtracted from its bound."""
 _OBJECTIVE_RANGE = OBJECTIVE_SIZE / 4, OBJECTIVE_SIZE * 100
 _MAX_ROUNDS = 300
@@ -39,6 +40,19 @@ _SETTINGS: tuple[dict[str, Any], ...] = (
     {"mip_feasibility_tolerance": 1e-8},
 )
 """Tried in turn. On numbers near HiGHS's tolerances, each sometimes gives a wrong optimum."""
+
+
+class Subproblem(NamedTuple):
+    """A supplier limit at which every set cheaper than `cutoff` is known to fit `states`."""
+
+    limit: int
+    seconds: float
+    start: Bools | None
+    states: Ints
+    cutoff: float
+    cuts: Cuts
+    gap: float
+    """The root's gap, as a fraction of the best cost above the base cost."""
 
 
 def run_highs(
@@ -119,7 +133,7 @@ class LimitMip:
             if selected is not None:
                 cost = self._instance.evaluator.cost(selected)
                 self._best = min(self._best, cost)
-            claimed = base + model.cost_unit * (outcome.bound - _TOLERANCE)
+            claimed = base + model.cost_unit * (outcome.bound - TOLERANCE)
             if self._rescale() and outcome.ending == "optimal":
                 continue
             bound = max(bound, min(claimed, cheapest_cut_off))

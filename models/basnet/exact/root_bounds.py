@@ -1,65 +1,107 @@
-"""The Lagrangian bound at the root node of each supplier limit, for `highs` and `hybrid`."""
+"""The hull bound at the root of each supplier limit, for `highs` and `hybrid`."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from sourcebench.models.basnet.exact import lagrangian
 from sourcebench.models.basnet.exact.bound_table import BoundTable
-from sourcebench.models.basnet.exact.depth_first import SearchNode
+from sourcebench.models.basnet.exact.hull_bound import HullBound, NodeBound, StoredBasis
 from sourcebench.models.basnet.problem import BasnetInstance
+from sourcebench.models.basnet.proof import FREE
+from sourcebench.models.core.budget import Budget
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.run import Run
-from sourcebench.models.numeric.simd import Singles
+from sourcebench.models.numeric.arrays import Floats, Ints
 
-_INFEASIBLE = 1.001
-"""No set has a scaled cost above 1, so a bound this high proves that the limit is infeasible."""
-
-_STEPS = 1500
-_WARM_STEPS = 200
 SECONDS_BETWEEN_PROOFS = 1.0
+
+_BASES_BYTES = 2**30
+"""The memory for the stored bases of all limits. A node without one takes longer to bound."""
 
 
 class RootBounds:
-    """Bounds limits without branching, and converts costs to and from the relaxation's scale."""
+    """What all limits share: the table of bounds, the pools of cuts, and the roots' bases."""
 
     def __init__(self, instance: BasnetInstance, run: Run) -> None:
-        self._instance, self._run, self.table = instance, run, BoundTable(instance, run)
-        self.relaxation = lagrangian.relaxation_of(instance.evaluator.offers)
-        self._work = lagrangian.work_arrays(self.relaxation)
-        self._starts: dict[int, Singles] = {}
+        self.evaluator, self.run, self.table = instance.evaluator, run, BoundTable(instance, run)
+        suppliers = len(instance.suppliers)
+        self.states = np.full(suppliers, FREE)
+        """The root node."""
+        self.idle: list[HullBound] = []
+        """The pools that no thread is using."""
+        self.is_interrupted = False
+        """Makes the threads stop before the run's time is up."""
+        self._bases: dict[int, StoredBasis] = {}
+        self._distances = np.full(suppliers + 1, np.inf)
+        self.table.add_bound(suppliers, self.table.add_set(self.states == FREE), "lp")
+        if 1 in self.table.open_limits():  # trying each supplier is quicker than a search
+            costs = [self.table.add_set(np.arange(suppliers) == j) for j in range(suppliers)]
+            self.table.add_bound(1, min(costs), "enumeration")
 
-    def scaled(self, cost: float) -> float:
-        return min((cost - self._instance.base_cost) / self.relaxation.unit, _INFEASIBLE)
+    def take_pool(self) -> HullBound:
+        """A pool for one thread, which puts it back in `idle`."""
+        if self.idle:
+            return self.idle.pop()
+        return HullBound(self.evaluator, lambda: self.is_interrupted or self.run.done)
 
-    def unscaled(self, scaled: float) -> float:
-        cost = self._instance.base_cost + scaled * self.relaxation.unit
-        return np.inf if scaled >= _INFEASIBLE else cost
+    def nearest_basis(self, limit: int) -> StoredBasis | None:
+        return self._bases[min(self._bases, key=lambda k: abs(k - limit))] if self._bases else None
+
+    def distances(self, limits: list[int]) -> Floats:
+        """How far each limit is from one whose root has begun, as the logarithm of their ratio.
+
+        A root's cuts bound the limits near it too. So the farthest come first, in case time is up.
+        """
+        return self._distances[limits]
+
+    def begin(self, limit: int) -> None:
+        ratios = np.arange(1, len(self._distances)) / limit
+        self._distances[1:] = np.minimum(self._distances[1:], np.abs(np.log(ratios)))
+
+    def room_for(self, basis: StoredBasis) -> int:
+        """How many bases of this size each open limit may store."""
+        return _BASES_BYTES // (basis.charges.nbytes * max(1, len(self.table.open_limits())))
+
+    def record(self, limit: int, result: NodeBound, basis: StoredBasis) -> None:
+        """Stores what a root has proven about every limit, and its basis."""
+        self.table.add_bounds(result.by_limit, "hull")
+        if self.room_for(basis) < 2:
+            self._bases.clear()
+        self._bases[limit] = basis
 
     def bound_all(self) -> Iterator[Proof]:
-        """Bounds every open limit. Widely spaced limits come first, in case time runs out."""
-        table, run, suppliers = self.table, self._run, len(self._instance.suppliers)
-        table.add_bound(suppliers, table.add_set(np.ones(suppliers, dtype=np.bool_)), "lp")
-        yield table.proof()
-        reported = run.seconds
-        for limit in sorted(table.open_limits(), key=lambda limit: (-(limit & -limit), limit)):
-            if not (run.done or table.is_closed(limit)):
-                self.node(limit, table.cutoff(limit))
+        """Bounds every open limit on this thread, in about half of the time left or less."""
+        run, reported = self.run, self.run.seconds
+        while not run.done and (limits := self.table.open_limits()):
+            distances = self.distances(limits)
+            if distances.max() == 0:
+                break
+            limit, unvisited = limits[int(distances.argmax())], np.count_nonzero(distances)
+            self.bound(limit, self.states, run.seconds_left / (2 * unvisited))
             if run.seconds > reported + SECONDS_BETWEEN_PROOFS:
                 reported = run.seconds
-                yield table.proof()
-        yield table.proof()
+                yield self.table.proof()
+        yield self.table.proof()
 
-    def node(self, limit: int, target: float) -> SearchNode:
-        """The root node, with a supplier fixed if all sets cheaper than `target` agree on it."""
-        scaled = self.scaled(target)
-        steps = _WARM_STEPS if limit in self._starts else _STEPS
-        if limit not in self._starts:
-            self._starts[limit] = lagrangian.first_point(self.relaxation, limit, scaled)
-        start, states = self._starts[limit], np.full(len(self._instance.suppliers), lagrangian.FREE)
-        bound, _, _ = lagrangian.bound_node(
-            self.relaxation, self._work, start, states, limit, scaled, steps, True
-        )
-        proven = target if bound >= scaled else self.unscaled(bound)
-        self.table.add_bound(limit, proven, "lagrangian")
-        return SearchNode(states, start.copy())
+    def bound(self, limit: int, states: Ints, seconds: float) -> tuple[NodeBound, StoredBasis]:
+        """Bounds a node on this thread, starting from the nearest root."""
+        table, pool, start = self.table, self.take_pool(), self.nearest_basis(limit)
+        result = pool.bound(states, limit, table.bounds[limit], table.cutoff(limit), start, seconds)
+        basis = pool.stored_basis()
+        self.idle.append(pool)
+        for selected in result.sets:
+            table.add_set(selected)
+        if states is self.states:
+            self.begin(limit)
+            self.record(limit, result, basis)
+            table.add_bound(limit, result.bound, "hull")
+        return result, basis
+
+
+def sample_roots() -> RootBounds:
+    """A tiny instance, on which a solver runs its kernels so that they compile before its clock."""
+    instance = BasnetInstance.sample()
+    roots = RootBounds(instance, Run(instance, Budget(None, None)))
+    for limit in (3, 2):
+        roots.bound(limit, roots.states, 0.0)
+    return roots

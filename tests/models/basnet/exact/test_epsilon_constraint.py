@@ -8,12 +8,15 @@ from basnet_cases import (
 )
 from solving import run_solver
 
+from sourcebench.models.basnet.exact.hull_bound import HullBound
 from sourcebench.models.mip.highs import HighsSolver, SolveResult
 
 
 @pytest.mark.parametrize("solver", ["highs", "highs-plain"])
 @pytest.mark.parametrize("with_bound", [False, True])
 def test_a_time_out_in_a_middle_subproblem_leaves_a_partial_front(monkeypatch, solver, with_bound):
+    # Without the hull bound, which would leave HiGHS nothing to do.
+    monkeypatch.setattr(HullBound, "_add_cuts", lambda *_, hull: 0.0)
     instance, solve = generated(12, 8), HighsSolver.solve
     expected = enumerated(instance)
     timed_out = int(np.isfinite(expected).argmax()) + 1

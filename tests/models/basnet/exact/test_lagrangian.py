@@ -7,14 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sourcebench.models.basnet.exact.lagrangian import (
-    FREE,
-    IN,
-    OUT,
     bound_node,
     first_point,
     relaxation_of,
     work_arrays,
 )
+from sourcebench.models.basnet.proof import FREE, IN, OUT
 
 
 @pytest.mark.parametrize("kind", KINDS)
