@@ -42,6 +42,7 @@ class Basis(NamedTuple):
     inverse: Floats
     """[supplier, row]. Only the entries of basic suppliers are kept up to date."""
     y: Floats
+    perturbation: Floats
     # The others are working arrays.
     row: Floats
     rates: Floats
@@ -63,6 +64,7 @@ def first_basis(pool: CutPool, suppliers: int) -> Basis:
         norms=np.ones(suppliers),
         inverse=np.zeros((suppliers, suppliers)),
         y=np.zeros(suppliers),
+        perturbation=np.random.default_rng(0).uniform(0.5, 1, suppliers) / suppliers,
         row=np.zeros(suppliers),
         rates=np.zeros(suppliers),
         old_rows=np.zeros((2, suppliers), np.int64),
@@ -144,10 +146,13 @@ def swap_key(basis: Basis, row: int) -> None:
 
 
 @inner_kernel
-def refresh(pool: CutPool, basis: Basis, lower: Floats, upper: Floats, limit: int) -> float:
-    """Computes the inverse, the duals and y from scratch. Returns the LP's value."""
+def refresh(pool: CutPool, basis: Basis, lower: Floats, upper: Floats, limit: int, noise: float) -> float:
+    """Computes the inverse, the duals and y from scratch. Returns the LP's value.
+
+    The objective is perturbed by at most `noise`. Without that, many duals are 0 and pivots cycle.
+    """
     items, y, sides = basis.items, basis.y, basis.rates
-    while not _invert(pool, basis, limit):
+    while not _invert(pool, basis, limit, noise):
         for row in range(len(y)):  # rounding has spoilt the basis, so keep only the keys
             items[row] = BOUND
     _release_cuts(pool)
@@ -171,7 +176,7 @@ def refresh(pool: CutPool, basis: Basis, lower: Floats, upper: Floats, limit: in
 
 
 @inner_kernel
-def _invert(pool: CutPool, basis: Basis, limit: int) -> bool:
+def _invert(pool: CutPool, basis: Basis, limit: int, noise: float) -> bool:
     """Pivots the rows in one by one. False if they are dependent, or a weight is negative."""
     items, old, suppliers = basis.items, basis.old_rows, len(basis.y)
     for row in range(suppliers):
@@ -188,8 +193,8 @@ def _invert(pool: CutPool, basis: Basis, limit: int) -> bool:
             if leaving < 0:
                 return False
             pivot(basis, leaving, old[0, entering], old[1, entering], norm, 0.0)
-    load_row(pool, basis, BOUND, 0, limit)
-    basis.row[0] = 0.0
+    for supplier in range(suppliers):
+        basis.row[supplier] = -noise * basis.perturbation[supplier]
     for item in range(len(basis.keys)):
         add_charges(pool, item, basis.keys[item], -1.0, basis.row)
         basis.key_weights[item] = 1.0

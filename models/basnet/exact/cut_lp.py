@@ -23,6 +23,8 @@ from sourcebench.models.numeric.jit import inner_kernel, kernel
 
 _FEASIBILITY = 1e-10
 _MIN_PIVOT = 1e-9
+_NOISE, _TIE = 1e-10, 1e-18
+"""Fractions of the target, well below the precision of a proof."""
 _PIVOTS_BETWEEN_INVERSIONS = 100
 _ITEMS_PER_SCAN = 16
 _LISTED = 0.02
@@ -50,7 +52,7 @@ def solve_cut_lp(
     listed, at, threshold, value, age = 0, 0, 0.0, 0.0, _PIVOTS_BETWEEN_INVERSIONS
     for _ in range(pivots):
         if age >= _PIVOTS_BETWEEN_INVERSIONS:
-            value, age = refresh(pool, basis, lower, upper, limit), 0
+            value, age = refresh(pool, basis, lower, upper, limit, _NOISE * target), 0
         if value >= target:
             return True
 
@@ -81,7 +83,7 @@ def solve_cut_lp(
         norm = load_row(pool, basis, item, place, limit)[1]
         express(basis)
 
-        leaving, is_key, step = _ratio_test(basis, lower, upper, item, sign, norm, 1e-15 * target)
+        leaving, is_key, step = _ratio_test(basis, lower, upper, item, sign, norm, _TIE * target)
         if leaving < 0 and not is_key:
             return True  # only rounding can make this LP infeasible
         if leaving >= 0:

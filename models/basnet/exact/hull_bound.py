@@ -112,6 +112,8 @@ class HullBound:
         y, by_limit, tried = np.zeros(len(states)), np.zeros(len(states)), None
         rounds, violation, before, is_converged = 0, np.inf, 0.0, True
         sets: list[Bools] = []
+        if bound < target and self.pool.counts.max() == 1:  # an even y gives useful first cuts
+            self._add_cuts(states, y + limit / len(y), target, 0.0, hull=False)
         for _ in range(_MAX_ROUNDS if bound < target else 0):
             # The root's cuts also serve other limits, so they leave no fixed supplier out.
             states = states if is_root else fixed
