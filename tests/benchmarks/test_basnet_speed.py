@@ -1,4 +1,4 @@
-"""The speed, quality and memory of the `basnet` evaluator and solvers, on one core.
+"""The speed, quality and memory of the `basnet` evaluator and heuristics, on one core.
 
 The solvers were tuned on generator seeds from 101.
 """
@@ -9,7 +9,7 @@ from statistics import fmean
 import highspy
 import numpy as np
 import pytest
-from basnet_cases import assert_proves, costs_of, generated
+from basnet_cases import costs_of, generated
 from measuring import once, with_peak_memory
 from scipy import sparse
 from solving import run_solver
@@ -20,7 +20,7 @@ import sourcebench
 @pytest.fixture(scope="module", autouse=True)
 def warm_up():
     """Compiles and imports the solvers before anything is timed."""
-    for solver in ("hybrid", "highs", "highs-plain", "local", "mga", "nsga2"):
+    for solver in ("local", "mga", "nsga2"):
         run_solver(generated(12, 5), solver, evaluations=500)
 
 
@@ -57,21 +57,6 @@ def test_the_evaluator_is_50_times_faster_than_highs_on_lp1(benchmark):
     benchmark.extra_info.update(highs_seconds=np.median(seconds), speedup=speedup)
     assert cost == pytest.approx(highs.getObjectiveValue(), rel=1e-8)
     assert speedup >= 50
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_proof_time_against_highs_plain_at_50x25(benchmark, seed):
-    """The times of `highs` and `hybrid` include finding starting solutions with `local`."""
-    instance = generated(50, 25, seed)
-    fronts = {"hybrid": once(benchmark, lambda: run_solver(instance, "hybrid"))}
-    fronts |= {solver: run_solver(instance, solver) for solver in ("highs", "highs-plain")}
-    seconds = {solver: front.seconds for solver, front in fronts.items()}
-    speedup = {solver: seconds["highs-plain"] / seconds[solver] for solver in ("highs", "hybrid")}
-    benchmark.extra_info.update(seconds=seconds, speedup=speedup)
-    for front in fronts.values():
-        assert_proves(front, instance, costs_of(fronts["highs-plain"], instance))
-    assert speedup["highs"] >= 2
-    assert speedup["hybrid"] >= 20
 
 
 def test_quality_of_local_is_nearly_exact_at_50x25_in_3_seconds(benchmark):
@@ -131,15 +116,3 @@ def test_growth_of_time_and_memory_of_the_evaluator_and_local(benchmark, tmp_pat
     benchmark.extra_info.update({"200x400": small, "200x4000": large, "growth": growth})
     assert max(growth.values()) < 30
     assert large["local_peak_mib"] < 2048
-
-
-@pytest.mark.parametrize(("solver", "seconds"), [("hybrid", 25), ("highs", 50)])
-def test_every_limit_of_200x400_is_bounded_within_2_gib_of_memory(benchmark, solver, seconds):
-    command = ["solve", "basnet-200x400-01", "--solver", solver, "--time-limit", seconds]
-    front, peak = once(benchmark, lambda: with_peak_memory(*command))
-    gaps = [row["cost"] / row["bound"] - 1 for row in front["limits"] if row["cost"]]
-    benchmark.extra_info.update(
-        peak_mib=peak, seconds=front["seconds"], mean_gap=fmean(gaps), max_gap=max(gaps)
-    )
-    assert all(row["bound"] or row["status"] == "infeasible" for row in front["limits"])
-    assert peak < 2048

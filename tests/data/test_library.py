@@ -70,6 +70,14 @@ def test_a_small_shipped_front_is_proven_again(solver):
     assert_proves(run_solver(instance, solver), instance, costs_of(shipped, instance))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", shipped_matches("basnet-20x*") + shipped_matches("basnet-50x25-*"))
+def test_hybrid_proves_each_shipped_front_again(name):
+    instance = sourcebench.load(name)
+    shipped = ReferenceStore().load(instance).front
+    assert_proves(run_solver(instance, "hybrid"), instance, costs_of(shipped, instance))
+
+
 def test_an_instance_that_is_generated_differently_is_refused(monkeypatch):
     recipe = library._recipes()["basnet-20x10-01"]
     monkeypatch.setitem(recipe["arguments"], "seed", 2)

@@ -75,6 +75,8 @@ class BranchAndCut(LimitSearch):
             self._record(node, *computed)
             lowest = [each.bound for each in self._running + self._next + self._waiting[:1]]
             self._prove(min([*lowest, self._table.cutoff(limit)]), "hull")
+            if self._table.is_closed(limit):
+                self._waiting, self._next = [], []  # frees their bases
 
         return compute, record
 

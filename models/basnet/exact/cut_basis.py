@@ -146,7 +146,9 @@ def swap_key(basis: Basis, row: int) -> None:
 
 
 @inner_kernel
-def refresh(pool: CutPool, basis: Basis, lower: Floats, upper: Floats, limit: int, noise: float) -> float:
+def refresh(
+    pool: CutPool, basis: Basis, lower: Floats, upper: Floats, limit: int, noise: float
+) -> float:
     """Computes the inverse, the duals and y from scratch. Returns the LP's value.
 
     The objective is perturbed by at most `noise`. Without that, many duals are 0 and pivots cycle.

@@ -34,9 +34,10 @@ class RootBounds:
         self._bases: dict[int, StoredBasis] = {}
         self._distances = np.full(suppliers + 1, np.inf)
         self.table.add_bound(suppliers, self.table.add_set(self.states == FREE), "lp")
-        if 1 in self.table.open_limits():  # trying each supplier is quicker than a search
-            costs = [self.table.add_set(np.arange(suppliers) == j) for j in range(suppliers)]
-            self.table.add_bound(1, min(costs), "enumeration")
+        if 1 in self.table.open_limits() and not run.done:  # quicker than a search
+            singles = (np.arange(suppliers) == supplier for supplier in range(suppliers))
+            cheapest = min(singles, key=self.evaluator.cost)
+            self.table.add_bound(1, self.table.add_set(cheapest), "enumeration")
 
     def take_pool(self) -> HullBound:
         """A pool for one thread, which puts it back in `idle`."""

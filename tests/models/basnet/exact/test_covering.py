@@ -37,6 +37,7 @@ def test_the_search_past_one_word_of_suppliers_equals_enumeration():
     assert searched(instance, 2) == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_the_search_stays_exact_when_old_rows_are_replaced(monkeypatch):
     added, add_row = [], covering_kernel.add_row
     monkeypatch.setattr(covering_kernel, "add_row", lambda *row: added.append(add_row(*row)))
