@@ -72,8 +72,11 @@ def first_release(tmp_path_factory):
 def test_proof_time_against_the_first_release(
     benchmark, first_release, tmp_path, family, items, speedup
 ):
+    """The first release may reach its time limit. The speed-up is then a lower bound."""
+
     def solved(path, **variables):
         command = [sys.executable, "-m", "sourcebench", "solve", path, "--solver", "hybrid"]
+        command += ["--time-limit", "90"]
         variables["SOURCEBENCH_CACHE"] = str(tmp_path / f"store-{len(variables)}")
         output = subprocess.check_output([*command, "--json"], env=os.environ | variables)
         return json.loads(output)
@@ -87,11 +90,15 @@ def test_proof_time_against_the_first_release(
     ratios = [old["seconds"] / new["seconds"] for old, new in pairs]
     old_seconds, new_seconds = ([each[side]["seconds"] for each in pairs] for side in (0, 1))
     benchmark.extra_info.update(first_release=old_seconds, seconds=new_seconds, speedup=ratios)
+    benchmark.extra_info["first_release_status"] = [old["status"] for old, _ in pairs]
     for old, new in pairs:
-        assert old["status"] == new["status"] == "complete"
+        assert new["status"] == "complete"
         assert "hull_nodes" not in old["counters"]  # it was the other code that ran
-        expected = pytest.approx([row["cost"] for row in old["limits"]], rel=1e-9)
-        assert [row["cost"] for row in new["limits"]] == expected
+        for theirs, ours in zip(old["limits"], new["limits"], strict=True):
+            if theirs["status"] in ("optimal", "infeasible"):
+                assert ours["status"] == theirs["status"]
+            if theirs["status"] == "optimal":
+                assert ours["cost"] == pytest.approx(theirs["cost"], rel=1e-9)
     assert min(ratios) >= speedup
 
 

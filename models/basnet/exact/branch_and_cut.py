@@ -88,6 +88,7 @@ class BranchAndCut(LimitSearch):
         if basis is not None:
             if node.states is self._roots.states:
                 self._roots.record(self.limit, result, basis)
+                self.root_bound = result.bound
             basis = basis if len(self._waiting) + 1 < self._roots.room_for(basis) else None
         cutoff = table.cutoff(self.limit)
         if not result.is_converged and result.bound < cutoff:

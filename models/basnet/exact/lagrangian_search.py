@@ -113,7 +113,9 @@ class LagrangianSearch(LimitSearch):
         bound, _, _ = bound_node(
             relaxation, work, self._start, states, self.limit, scaled, steps, True
         )
-        self._prove(target if bound >= scaled else self._unscaled(bound), "lagrangian")
+        proven = target if bound >= scaled else self._unscaled(bound)
+        self.root_bound = max(self.root_bound, proven)
+        self._prove(proven, "lagrangian")
         return SearchNode(states, self._start.copy())
 
     def _next_target(self, affordable_steps: float) -> float:

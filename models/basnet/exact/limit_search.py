@@ -25,6 +25,7 @@ class LimitSearch(ABC):
     def __init__(self, table: BoundTable, limit: int) -> None:
         self.limit, self._table = limit, table
         self.seconds = 0.0
+        self.root_bound = float(table.bounds[limit])
         self._history = [(0.0, float(table.bounds[limit]))]
 
     @property
