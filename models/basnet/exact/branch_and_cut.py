@@ -67,7 +67,7 @@ class BranchAndCut(LimitSearch):
 
         def compute() -> tuple[NodeBound, StoredBasis | None]:
             result = pool.bound(node.states, limit, node.bound, cutoff, start, seconds)
-            return result, pool.stored_basis() if is_root or result.bound < cutoff else None
+            return result, pool.stored_basis() if is_root or not result.is_pruned else None
 
         def record(computed: tuple[NodeBound, StoredBasis | None]) -> None:
             roots.idle.append(pool)
@@ -91,7 +91,8 @@ class BranchAndCut(LimitSearch):
                 self.root_bound = result.bound
             basis = basis if len(self._waiting) + 1 < self._roots.room_for(basis) else None
         cutoff = table.cutoff(self.limit)
-        if not result.is_converged and result.bound < cutoff:
+        is_pruned = result.is_pruned or result.bound >= cutoff
+        if not (is_pruned or result.is_converged):
             self._next.append(_Node(result.bound, node.states, basis, node.branch))
             return
         if node.branch is not None:
@@ -99,7 +100,7 @@ class BranchAndCut(LimitSearch):
             rise = (min(result.bound, cutoff, table.highest_cost) - node.bound) / distance
             self._rises[state, supplier] += max(rise, 0.0)
             self._branchings[state, supplier] += 1
-        if result.bound >= cutoff:
+        if is_pruned:
             return
         supplier = self._branching_supplier(result.states, result.y)
         lowest = min([result.bound, *(each.bound for each in self._waiting[:1])])

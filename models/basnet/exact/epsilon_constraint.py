@@ -26,6 +26,7 @@ _COVERING_SECONDS = 0.003
 _WIDE_GAP = 0.06
 """Above this gap, relative to the cost above `base_cost`, more cuts are worth their rows."""
 _PROBES = 6
+"""How many suppliers are then fixed in turn, to find those cuts."""
 
 
 def solve(instance: BasnetInstance, run: Run) -> Iterator[Proof]:

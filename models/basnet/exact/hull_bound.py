@@ -49,6 +49,8 @@ class NodeBound(NamedTuple):
     y: Floats
     sets: list[Bools]
     """The sets that were found below the cutoff. Each has lowered it."""
+    is_pruned: bool
+    """Whether the bound has reached the cutoff."""
     is_converged: bool
     """False if time ran out while cuts were still raising the bound."""
     by_limit: Floats
@@ -141,8 +143,9 @@ class HullBound:
                 violation = self._add_cuts(states, y, target, tolerance, hull=True)
                 rounds, before = rounds + 1, reached
         by_limit = np.where(by_limit >= self._infeasible, np.inf, base + by_limit)
-        bound = cutoff if bound >= target else base + bound
-        return NodeBound(bound, fixed, y, sets, is_converged, by_limit)
+        is_pruned = bool(bound >= target)
+        bound = cutoff if is_pruned else base + bound
+        return NodeBound(bound, fixed, y, sets, is_pruned, is_converged, by_limit)
 
     def _solve_lp(
         self, states: Ints, limit: int, target: float, gap: float

@@ -71,7 +71,7 @@ class RootBounds:
         self._bases[limit] = basis
 
     def bound_all(self) -> Iterator[Proof]:
-        """Bounds every open limit on this thread, in about half of the time left or less."""
+        """Bounds every open limit on this thread. If time is short, each gets one round of cuts."""
         run, reported = self.run, self.run.seconds
         while not run.done and (limits := self.table.open_limits()):
             distances = self.distances(limits)
