@@ -65,7 +65,7 @@ def new_state(offers: Floats) -> TabuState:
 
 
 @compiled(inline="always")
-def _saving(offers: Floats, duals: Floats, item: int, supplier: int | np.int64) -> float:
+def _saving(offers: Floats, duals: Floats, item: int, supplier: int) -> float:
     """The offer's reduced cost, negated: the saving per share at the item's duals."""
     defect, late = offers[item, supplier, DEFECT], offers[item, supplier, LATE]
     dual_price = duals[item, 0] + duals[item, 1] * defect + duals[item, 2] * late
@@ -74,13 +74,12 @@ def _saving(offers: Floats, duals: Floats, item: int, supplier: int | np.int64) 
 
 @compiled
 def _evaluate(
-    tabu: TabuState, work: Floats, moved: int | np.int64, bound: float, best: float, keep: np.bool_
+    tabu: TabuState, work: Floats, moved: int, bound: float, best: float, keep: bool
 ) -> float:
     """The total cost of `tabu.selected`, in which supplier `moved` has just been toggled.
 
     `bound` is the duals' estimate of it, which is corrected item by item until it passes
     `best`. If `moved` is -1, the items with a violation are solved. `keep` stores the results.
-    Constants come as NumPy scalars, or numba would compile a copy for each value.
     """
     offers, selected, bases, duals = tabu.offers, tabu.selected, tabu.bases, tabu.duals
     scratch = np.empty(2 * len(selected) + 2 * FIRST_OFFER + 6, np.int64)
@@ -136,7 +135,7 @@ def restart(tabu: TabuState, penalty: float) -> None:
         tabu.penalties[item], tabu.violations[item], tabu.costs[item] = penalty, 1.0, 0.0
         for place in range(3):
             tabu.bases[item, place] = place
-    _evaluate(tabu, workspace(len(tabu.selected) + 3), np.int64(-1), 0.0, np.inf, np.bool_(True))
+    _evaluate(tabu, workspace(len(tabu.selected) + 3), -1, 0.0, np.inf, True)
     _record(tabu)
 
 
@@ -148,7 +147,7 @@ def _record(tabu: TabuState) -> None:
     for item in range(len(tabu.costs)):
         if tabu.violations[item] > FEASIBILITY and total < tabu.best_costs[size]:
             offers, chosen = tabu.offers[item : item + 1], np.flatnonzero(tabu.selected)
-            total += solve_items(offers, chosen, np.bool_(True))[0][0]
+            total += solve_items(offers, chosen, True)[0][0]
             total -= tabu.costs[item]
     if total < tabu.best_costs[size] * (1 - 1e-12):
         tabu.best_costs[size] = total
@@ -195,7 +194,7 @@ def make_moves(
             if candidate < 0:
                 break
             selected[candidate] = adding
-            cost = _evaluate(tabu, work, candidate, estimates[candidate], lowest, np.bool_(False))
+            cost = _evaluate(tabu, work, candidate, estimates[candidate], lowest, False)
             error[candidate] = cost - estimates[candidate]
             selected[candidate], estimates[candidate] = not adding, np.inf
             spent += 1
@@ -206,7 +205,7 @@ def make_moves(
 
         selected[best] = adding
         size += 1 if adding else -1
-        _evaluate(tabu, work, best, 0.0, np.inf, np.bool_(True))
+        _evaluate(tabu, work, best, 0.0, np.inf, True)
         _record(tabu)
         tenure = min(size, _TENURE_IN) if adding else min(suppliers - size, _TENURE_OUT)
         tabu_until[best] = move + 2 + int(draws[move, 1] * tenure)
@@ -215,6 +214,6 @@ def make_moves(
                 if tabu.violations[item] > FEASIBILITY:
                     grown = tabu.penalties[item] * _PENALTY_GROWTH
                     tabu.penalties[item] = min(grown, _MAX_PENALTY * penalty)
-            _evaluate(tabu, work, np.int64(-1), 0.0, np.inf, np.bool_(True))
+            _evaluate(tabu, work, -1, 0.0, np.inf, True)
             _record(tabu)
     return spent

@@ -161,7 +161,7 @@ def _ratio_test(work: Floats, columns: int, miss: float, flip: bool) -> int:
 
 
 @compiled
-def solve_items(offers: Floats, chosen: Ints, costed: bool | np.bool_) -> tuple[Floats, Floats]:
+def solve_items(offers: Floats, chosen: Ints, costed: bool) -> tuple[Floats, Floats]:
     """Each item's optimum and duals with the `chosen` suppliers, not checked for rounding errors.
 
     The objective is the cost if `costed`, and otherwise the total violation of the rows.

@@ -86,7 +86,7 @@ def _branch(
     while depth > 0 and spent < steps:
         current, start = states[depth - 1], starts[depth - 1]
         bound, supplier, taken = bound_node(
-            relaxation, work, start, current, limit, target, np.int64(_NODE_STEPS), np.bool_(False)
+            relaxation, work, start, current, limit, target, _NODE_STEPS, False
         )
         spent += taken
         if bound >= target:

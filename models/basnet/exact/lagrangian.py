@@ -214,8 +214,8 @@ def bound_node(
     states: Ints,
     limit: int,
     target: float,
-    steps: int | np.int64,
-    all_steps: bool | np.bool_,
+    steps: int,
+    all_steps: bool,
 ) -> tuple[float, int, int]:
     """Bounds a node, and fixes a supplier in `states` if all sets below `target` agree on it.
 

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from sourcebench.models.basnet.exact.cut_pool import Cuts
 from sourcebench.models.basnet.formulation import OBJECTIVE_SIZE, set_cost_unit
 from sourcebench.models.basnet.problem import BasnetInstance
-from sourcebench.models.basnet.proof import precision
+from sourcebench.models.basnet.proof import cutoff_below, precision
 from sourcebench.models.basnet.scaling import extra_costs
 from sourcebench.models.mip.highs import HighsSolver, SolveResult
 from sourcebench.models.numeric.arrays import Bools, Ints
@@ -138,7 +138,7 @@ class LimitMip:
                 continue
             bound = max(bound, min(claimed, cheapest_cut_off))
             best = self._best
-            if best < np.inf and best - precision(best, base) <= max(bound, self._min_cost):
+            if best < np.inf and cutoff_below(best, base) <= max(bound, self._min_cost):
                 bound = max(bound, best)
             if outcome.ending != "optimal" or selected is None or bound >= best:
                 break
