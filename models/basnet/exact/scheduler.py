@@ -29,6 +29,8 @@ _HEAD_START = 4.0
 """The Lagrangian tree waits until the hull has had this multiple of the time for its root."""
 _COVERING_SHARES = {False: 8.0, True: 0.5}
 """The covering search's time, as a multiple of the trees', by whether a solution is known."""
+_UNKNOWN_SHARE = 0.1
+"""At a limit with no known solution, it gets at least this fraction of the whole run's time."""
 
 
 class Scheduler:
@@ -86,10 +88,14 @@ class Scheduler:
             return None
         if self._covering is None or self._covering.limit != limit:
             self._covering = CoveringSearch(self._roots, limit)
-        search, share = self._covering, _COVERING_SHARES[bool(self._table.costs[limit] < np.inf)]
+        search, is_unknown = self._covering, bool(self._table.costs[limit] == np.inf)
         if not search.is_ready:
             return None
-        allowed = tree_seconds * (_MIN_SHARE if search.is_hopeless else share)
+        allowed = tree_seconds * _COVERING_SHARES[not is_unknown]
+        if search.is_hopeless:
+            allowed = tree_seconds * _MIN_SHARE
+        elif is_unknown:
+            allowed = max(allowed, _UNKNOWN_SHARE * self._run.seconds * self._run.workers)
         return search if search.seconds <= allowed else None
 
     def _better_tree(self, limit: int) -> LimitSearch | None:
