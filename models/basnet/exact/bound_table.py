@@ -8,7 +8,7 @@ from sourcebench.models.basnet.solvers import chosen_limits
 from sourcebench.models.core.errors import listed
 from sourcebench.models.core.problem import ROUNDING
 from sourcebench.models.core.run import Run
-from sourcebench.models.numeric.arrays import Bools, Floats
+from sourcebench.models.numeric.arrays import Bools, Floats, Ints
 
 
 class BoundTable:
@@ -68,12 +68,14 @@ class BoundTable:
         return cutoff_below(float(self.costs[limit]), self._instance.base_cost)
 
     def is_closed(self, limit: int) -> bool:
-        return bool(self.bounds[limit] >= self.costs[limit] * (1 - ROUNDING))
+        return bool(self._are_closed(limit))
 
     def open_limits(self) -> list[int]:
         """The requested limits that are not closed, in increasing order."""
-        is_open = self.bounds < self.costs * (1 - ROUNDING)
-        return list(self._requested[is_open[self._requested]].tolist())
+        return list(self._requested[~self._are_closed(self._requested)].tolist())
+
+    def _are_closed(self, limits: int | Ints) -> Bools:
+        return np.asarray(self.bounds[limits] >= self.costs[limits] * (1 - ROUNDING))
 
     def explain_open_limits(self) -> None:
         """Sets the run's message if HiGHS has left limits open although time remained."""

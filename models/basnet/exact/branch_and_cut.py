@@ -100,10 +100,9 @@ class BranchAndCut(LimitSearch):
         self.nodes += 1
         for selected in result.sets:
             table.add_set(selected)
-        if basis is not None:
-            if node.states is self._roots.states:
-                self._roots.record(self.limit, result, basis)
-                self.root_bound, self._root_seconds = result.bound, self.seconds
+        if basis is not None and node.states is self._roots.states:
+            self._roots.record(self.limit, result, basis)
+            self.root_bound, self._root_seconds = result.bound, self.seconds
         cutoff = table.cutoff(self.limit)
         is_pruned = result.is_pruned or result.bound >= cutoff
         if not (is_pruned or result.is_converged):
