@@ -21,6 +21,8 @@ _FIRST_TURN, _TURN_GROWTH = 0.05, 1.4
 """A limit's turns grow, because the pool's cuts suit the last limit better than the next."""
 _HORIZON = 16.0
 """The two trees are compared by their predicted bounds after this multiple of the time spent."""
+_OPTIMISM = 3.0
+"""The Lagrangian tree's progress slows, so it takes about this multiple of its predicted time."""
 _CLEAR_LEAD = 0.3
 """The hull is ahead, whatever the prediction, if its root gap is this fraction of the other's."""
 _MIN_SHARE = 0.05
@@ -101,10 +103,13 @@ class Scheduler:
     def _better_tree(self, limit: int) -> LimitSearch | None:
         lagrangian, hull = trees = self._trees[limit]
         horizon = min(self.affordable, _HORIZON * (lagrangian.seconds + hull.seconds)) + 1e-6
-        behind, ahead = sorted(trees, key=lambda each: each.predicted_bound(horizon))
         cost = float(self._table.costs[limit])
-        if cost - hull.root_bound < _CLEAR_LEAD * (cost - lagrangian.root_bound):
-            behind, ahead = trees
+        while True:  # if both would close the limit, the one that does so sooner is ahead
+            bounds = lagrangian.predicted_bound(horizon / _OPTIMISM), hull.predicted_bound(horizon)
+            if min(bounds) < cost or (horizon := horizon / 2) < MIN_STEP:
+                break
+        has_lead = cost - hull.root_bound < _CLEAR_LEAD * (cost - lagrangian.root_bound)
+        behind, ahead = trees if has_lead or bounds[1] >= bounds[0] else trees[::-1]
         if lagrangian.seconds < MIN_STEP:
             ahead = hull if hull.seconds <= _HEAD_START * lagrangian.root_seconds else lagrangian
         elif behind.seconds < _MIN_SHARE * ahead.seconds and behind.is_ready:
