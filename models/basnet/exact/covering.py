@@ -33,7 +33,7 @@ class CoveringSearch(LimitSearch):
         self._evaluator, self._run, self._suppliers = roots.evaluator, roots.run, len(roots.states)
         self._rows, self._stack = kernel.covering_arrays(self._suppliers, limit)
         self._depth = self._added = 0
-        self._next_restart = 32
+        self._next_restart, self._restarted_at = 32, 0.0
         self._is_running = False
         kernel.restart(self._rows, self._stack)
 
@@ -46,7 +46,8 @@ class CoveringSearch(LimitSearch):
         """Whether it is far from finishing in the run's time, to judge by the branches done."""
         first = self._stack.first_counts[: max(self._depth, 0)]
         done = ((first - 1 - self._stack.counts[: len(first)]) / first.cumprod(dtype=float)).sum()
-        return bool(self.seconds > _TRIAL_SECONDS + _MARGIN * done * self._run.seconds_left)
+        seconds = self.seconds - self._restarted_at  # a restart leaves no branch done
+        return bool(seconds > _TRIAL_SECONDS + _MARGIN * done * self._run.seconds_left)
 
     def work(self, seconds: float, affordable: float) -> Work:
         self._is_running, cutoff = True, self._table.cutoff(self.limit)
@@ -74,6 +75,7 @@ class CoveringSearch(LimitSearch):
                 # The first branchings matter most, and were chosen from few rows.
                 if self._next_restart <= min(self._added, kernel.ROWS):
                     self._depth, self._next_restart = 0, 2 * self._next_restart
+                    self._restarted_at = self.seconds
                     kernel.restart(rows, stack)
             if self._depth < 0 or time.monotonic() >= pause:
                 return cheapest

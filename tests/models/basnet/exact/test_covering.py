@@ -48,3 +48,13 @@ def test_the_search_stays_exact_when_old_rows_are_replaced(monkeypatch):
     assert bound == pytest.approx(
         run_solver(instance, "hybrid", limits=7).proof.bounds[6], rel=1e-9
     )
+
+
+def test_a_restart_does_not_make_a_search_look_hopeless():
+    instance = generated(50, 50)
+    search = CoveringSearch(RootBounds(instance, Run(instance, Budget(1.0, None))), 6)
+    search.seconds, first_restart = 1e6, search._next_restart
+    assert search.is_hopeless
+    while search._next_restart == first_restart:
+        search.work(0.0, 0.0)[0]()
+    assert not search.is_hopeless
