@@ -71,7 +71,7 @@ def test_a_small_shipped_front_is_proven_again(solver):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", shipped_matches("basnet-20x*") + shipped_matches("basnet-50x25-*"))
+@pytest.mark.parametrize("name", shipped_matches("basnet-20x*") + shipped_matches("basnet-50x??-*"))
 def test_hybrid_proves_each_shipped_front_again(name):
     instance = sourcebench.load(name)
     shipped = ReferenceStore().load(instance).front
