@@ -58,7 +58,7 @@ format: $(VENV)/has-dev ## Fix what ruff can
 clean: ## Remove the environment and what was built, but not out/
 	rm -rf $(VENV) build dist sourcebench.egg-info
 
-EXTRAS_dev := [dev,cluster,docs]
+EXTRAS_dev := [dev,cluster,docs,scip]
 EXTRAS_benchmark := [dev,benchmark]
 
 # A strict editable install is a tree of links, which mypy and import-linter can follow. It must be
