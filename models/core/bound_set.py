@@ -136,8 +136,8 @@ class BoundSetProof(Proof):
         origin, step, resolution = np.transpose(scales)
         slack = _rounded(resolution / (2 * step))
         engines = tuple(each.engine for each in keys.bounds)
-        corners = _rounded(sign * (values - origin) / step)
-        return cls(sign, sign * origin, step, slack, corners, engines, keys.strict_steps)
+        proof = cls(sign, sign * origin, step, slack, slack[None], engines, keys.strict_steps)
+        return replace(proof, corners=_rounded(proof._steps(values)))
 
     def to_document(self, points: Sequence[Point]) -> dict[str, Any]:
         scales = zip(self.sign, self.offset, self.step, self.resolution, strict=True)
@@ -214,9 +214,7 @@ class BoundSetProof(Proof):
         return replace(self, corners=corners, engines=tuple(engines.tolist()))
 
     def summary(self, points: Sequence[Point]) -> str:
-        proven = sum(engine is not None for engine in self.proven_by(points))
-        still_open = int(self._open(points).sum())
-        line = f"{proven} of {len(points)} points proven, {still_open} regions open"
+        line = self._counts(points)
         if self.slack.any():
             line += f", to a resolution of {', '.join(f'{each:.2g}' for each in self.resolution)}"
         return line
@@ -230,13 +228,22 @@ class BoundSetProof(Proof):
         names = ("sign", "offset", "step", "slack")
         return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
 
+    def _counts(self, points: Sequence[Point]) -> str:
+        proven = sum(engine is not None for engine in self.proven_by(points))
+        still_open = int(self._open(points).sum())
+        return f"{proven} of {len(points)} points proven, {still_open} regions open"
+
     def _in_steps(self, points: Sequence[Point]) -> tuple[Ints, Bools]:
         """The points' vectors, and which of the points can equal a corner."""
         values = np.array([point.values for point in points]).reshape(-1, len(self.step))
-        steps = (values * self.sign - self.offset) / self.step
+        steps = self._steps(values)
         on_step = _is_integer(steps) | (not self.strict_steps)
         # Rounding down does not change which corners dominate a point that is between two steps.
         return _rounded(np.where(on_step, steps, np.floor(steps))), np.asarray(on_step.all(axis=1))
+
+    def _steps(self, values: Floats) -> Floats:
+        """The inverse of `_values`. A subclass may override both, for steps of unequal size."""
+        return (values * self.sign - self.offset) / self.step
 
     def _values(self, vectors: Ints) -> Floats:
         return self.sign * (self.offset + self.step * vectors) + 0.0

@@ -14,6 +14,7 @@ from sourcebench.models.feng.evaluation import SUM_ERROR
 from sourcebench.models.feng.instance import FengData
 from sourcebench.models.feng.schema import Term
 from sourcebench.models.numeric.arrays import Bools, Floats, Ints, frozen
+from sourcebench.models.numeric.common_unit import common_unit
 
 # Both are relative to the largest possible sum. A step must exceed the evaluator's tolerance.
 # Data with no common unit is rounded to a step that is still far below the accuracy of any data.
@@ -81,7 +82,7 @@ def _in_steps(
         terms, error = n, SUM_ERROR / 2 * np.abs(table)
         largest = float(np.abs(table).max(axis=0).sum())
     largest = max(largest, 1e-250)
-    unit, slack = _common_unit(table[table != 0], error[table != 0], _MIN_STEP * largest), 0
+    unit, slack = common_unit(table[table != 0], error[table != 0], _MIN_STEP * largest), 0
     if unit is None:
         # Half a unit of rounding in each term, and a unit for the error of the sum.
         unit, slack = Fraction(2) ** math.ceil(math.log2(_ROUNDED_STEP * largest)), terms // 2 + 2
@@ -103,34 +104,3 @@ def _in_steps(
     top = (int(linear.max(axis=0).sum()) + max_pair_sum) // divisor + 1
     pairs = None if pairs is None else pairs // divisor
     return linear // divisor, pairs, float(base * unit), float(divisor * unit), slack, top
-
-
-def _common_unit(values: Floats, error: Floats, minimum: float) -> Fraction | None:
-    """A unit of at least `minimum` of which every value is a multiple, to within its `error`."""
-    if len(values) == 0:
-        return Fraction(1)
-
-    def misfits(unit: Fraction) -> Ints:
-        return np.flatnonzero(np.abs(np.rint(values / float(unit)) * float(unit) - values) > error)
-
-    # Decimals come first: with a large constant added, a simpler fraction may fit by chance.
-    coarsest = unit = Fraction(10) ** math.floor(math.log10(np.abs(values).max()))
-    while unit >= minimum:
-        if len(misfits(unit)) == 0:
-            return unit
-        unit /= 10
-    unit = min(coarsest, Fraction(1))
-    while unit >= minimum:
-        if len(wrong := misfits(unit)) == 0:
-            return unit
-        value, within = Fraction(values[wrong[0]]) / unit, Fraction(error[wrong[0]]) / unit
-        unit /= max(2, _simplest_between(value - within, value + within).denominator)
-    return None
-
-
-def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction with the smallest denominator in an interval, by continued fractions."""
-    if math.ceil(low) <= high:
-        return Fraction(math.ceil(low))
-    integer = math.floor(low)
-    return integer + 1 / _simplest_between(1 / (high - integer), 1 / (low - integer))

@@ -1,0 +1,1 @@
+"""Any mixed-integer linear program (MILP) with two or more objectives."""

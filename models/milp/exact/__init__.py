@@ -1,0 +1,1 @@
+"""The exact `milp` solvers."""

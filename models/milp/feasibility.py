@@ -1,0 +1,86 @@
+"""Shows that an instance is infeasible or unbounded, and bounds each objective by an LP."""
+
+import time
+
+import numpy as np
+
+from sourcebench.models.core.errors import InfeasibleError, InputError
+from sourcebench.models.core.point import signs
+from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from sourcebench.models.milp.instance import MilpData
+from sourcebench.models.milp.row_scaling import scaled_model
+from sourcebench.models.mip.highs_matrix import MatrixModel, minimise
+from sourcebench.models.numeric.arrays import Floats
+
+
+def no_solution(instance: MilpData, cause: str = "") -> InfeasibleError:
+    cause = cause or "no values of the variables meet all constraints"
+    return InfeasibleError(
+        f"{instance.name} is infeasible: {cause}. Relax a constraint or a bound."
+    )
+
+
+def check_feasible(instance: MilpData, seconds: float) -> None:
+    """Raises `InfeasibleError`, or `InputError` for an unbounded objective, if `seconds` show it."""
+    deadline, model = time.monotonic() + seconds, scaled_model(instance)
+    check_bounds(instance, model)
+    if minimise(np.zeros(len(model.lower)), model, seconds)[0] == "infeasible":
+        raise no_solution(instance)
+    for objective in np.flatnonzero(np.isinf(box_minima(_minimised(instance), model))):
+        _relaxed_optimum(instance, model, objective, deadline)
+
+
+def check_bounds(instance: MilpData, model: MatrixModel) -> None:
+    """Raises `InfeasibleError` for a variable or a constraint that cannot be met by itself."""
+    for j in np.flatnonzero(model.lower > model.upper)[:1]:
+        kind, name = "whole number" if instance.integer[j] else "value", instance.variables[j]
+        span = f"from {instance.lower[j]:.15g} to {instance.upper[j]:.15g}"
+        raise no_solution(instance, f"the variable {name} has no {kind} {span}")
+    matrix, lower, upper = instance.matrix, instance.row_lower, instance.row_upper
+    rows = np.repeat(np.arange(len(lower)), np.diff(matrix.indptr))
+    ends = matrix.data * np.array([model.lower, model.upper])[:, matrix.indices]
+    least = np.maximum(lower, np.bincount(rows, ends.min(axis=0), len(lower)))
+    most = np.minimum(upper, np.bincount(rows, ends.max(axis=0), len(lower)))
+    error = ABSOLUTE_TOLERANCE * np.abs(matrix.data)
+    error += RELATIVE_TOLERANCE * np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=0)
+    for row in np.flatnonzero(least > most + np.bincount(rows, error, len(lower)))[:1]:
+        raise no_solution(
+            instance,
+            f"the constraint {instance.constraints[row]} cannot be met, as it would have to be "
+            f"at least {least[row]:.15g} and at most {most[row]:.15g}",
+        )
+
+
+def relaxed_optima(instance: MilpData, model: MatrixModel, seconds: float) -> list[Floats | None]:
+    """For each objective, a best solution of the LP relaxation, or None if time ran out."""
+    deadline, objectives = time.monotonic() + seconds, range(len(instance.objectives))
+    return [_relaxed_optimum(instance, model, each, deadline) for each in objectives]
+
+
+def box_minima(costs: Floats, box: MatrixModel | MilpData) -> Floats:
+    """The least value of each row of `costs` within the variables' bounds."""
+    best = np.where(costs > 0, box.lower, np.where(costs < 0, box.upper, 0.0))
+    return np.asarray((costs * best).sum(axis=1))
+
+
+def _minimised(instance: MilpData) -> Floats:
+    return signs(instance.objectives)[:, None] * instance.objective_matrix
+
+
+def _relaxed_optimum(
+    instance: MilpData, model: MatrixModel, index: int, deadline: float
+) -> Floats | None:
+    costs, objective = _minimised(instance)[index], instance.objectives[index]
+    if (seconds := deadline - time.monotonic()) <= 0:
+        return None
+    if len(sizes := np.abs(costs[costs != 0])):
+        costs = costs / max(sizes.min(), 1e-9 * sizes.max())
+    ending, x = minimise(costs, model._replace(integer=None), seconds)
+    if ending == "unbounded":
+        # With rational data, a feasible MILP is unbounded if its relaxation is (Meyer 1974).
+        way = "fall" if objective.sense == "min" else "rise"
+        raise InputError(
+            f"{instance.name}: the objective {objective.name} is unbounded: it can {way} without "
+            "limit, so there is no front. Check its sense, or bound its variables."
+        )
+    return x if ending == "optimal" else None
