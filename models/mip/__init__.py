@@ -1,1 +1,1 @@
-"""Solving Pyomo models with HiGHS."""
+"""Solving Pyomo models with HiGHS, or with another back end."""

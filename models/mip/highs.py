@@ -3,17 +3,15 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import highspy
 import numpy as np
 import pyomo.environ  # noqa: F401  (registers the plug-ins that the solver needs)
 from pyomo.contrib.solver.solvers.highs import Highs
 
+from sourcebench.models.mip.result import Ending, SolveResult
 from sourcebench.models.numeric.arrays import Floats
-
-Ending = Literal["optimal", "infeasible", "stopped"]
 
 _STATUS = highspy.HighsModelStatus
 _ENDINGS: dict[Any, Ending] = {_STATUS.kOptimal: "optimal", _STATUS.kInfeasible: "infeasible"}
@@ -21,17 +19,6 @@ _BACKWARD_ERROR = 1e-11
 _FEASIBLE = 2  # HiGHS's primal solution status
 # The default gaps lose Pareto points, and threads hang in a forked or threaded process.
 _BASE_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1, "output_flag": False}
-
-
-@dataclass(frozen=True)
-class SolveResult:
-    """Why a solve ended, the value of its incumbent, and its bound."""
-
-    ending: Ending
-    """`stopped` is a time-out or a solver error. It never means infeasible."""
-    objective: float | None
-    bound: float
-    """A lower bound: -inf when there is none, inf when the model is infeasible."""
 
 
 class HighsSolver:

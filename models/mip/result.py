@@ -1,0 +1,17 @@
+"""What a solve returns, on every back end."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Ending = Literal["optimal", "infeasible", "stopped"]
+
+
+@dataclass(frozen=True)
+class SolveResult:
+    """Why a solve ended, the value of its incumbent, and its bound."""
+
+    ending: Ending
+    """`stopped` is a time-out or a solver error. It never means infeasible."""
+    objective: float | None
+    bound: float
+    """A lower bound: -inf when there is none, inf when the model is infeasible."""
