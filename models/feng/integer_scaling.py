@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from sourcebench.models.core.bound_set import BoundSetProof
 from sourcebench.models.core.point import signs
 from sourcebench.models.feng.evaluation import SUM_ERROR
 from sourcebench.models.feng.instance import FengData
@@ -49,6 +50,9 @@ class IntegerScaling:
             pairs = self.pairs[:, winners[:, service, None], winners[:, :service]]
             vectors[:, self.pairwise] += pairs.sum(axis=2).T
         return vectors
+
+    def proof(self, corners: Ints, engines: tuple[str, ...]) -> BoundSetProof:
+        return BoundSetProof(self.sign, self.offset, self.step, self.slack, corners, engines)
 
 
 def scale_to_integers(instance: FengData) -> IntegerScaling:

@@ -16,6 +16,7 @@ from sourcebench.models.feng.feasibility import check_assignable
 from sourcebench.models.feng.instance import FengData
 from sourcebench.models.feng.integer_scaling import IntegerScaling, scale_to_integers
 from sourcebench.models.feng.solvers import EXACT_SOLVERS, preferred_solver
+from sourcebench.models.mip.backends import check_backend
 from sourcebench.models.numeric.arrays import Floats, Ints
 
 
@@ -86,6 +87,8 @@ class FengInstance(FengData, Problem):
         """The index of each service's supplier in a feasible `solution`. Raises `RejectedError`."""
         return self._evaluator.winners(solution)
 
+    as_array = winners
+
     def solution(self, winners: Ints) -> Solution:
         """The solution that gives service `s` to the supplier of index `winners[s]`."""
         names = [self.suppliers[index] for index in winners.tolist()]
@@ -100,6 +103,9 @@ class FengInstance(FengData, Problem):
 
     def check_feasible(self) -> None:
         check_assignable(self)
+
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        check_backend(options.get("backend", "highs"))
 
     def audit_proof(self, proof: Proof) -> str | None:
         if not (isinstance(proof, BoundSetProof) and proof.has_same_scales(self.scaling)):

@@ -2,16 +2,10 @@
 
 import math
 
-from sourcebench.models.core.solver import Option, SolverSpec
+from sourcebench.models.core.solver import SolverSpec
 from sourcebench.models.feng.instance import FengData
-
-_REGIONS = Option(
-    "max_regions",
-    100_000,
-    "limit on the stored search regions and lower bounds; beyond it the front stays partial",
-    minimum=1,
-    maximum=10_000_000,
-)
+from sourcebench.models.mip.backends import BACKEND
+from sourcebench.models.mip.options import MAX_REGIONS
 
 # Within these sizes, `highs` takes a second or two. It solves a few MIPs for each point of the
 # front, and the more objectives there are, the more of the assignments are on the front.
@@ -37,9 +31,9 @@ def _starter_evaluations(instance: FengData) -> int:
 EXACT_SOLVERS = (
     SolverSpec(
         "highs",
-        "sourcebench.models.feng.exact.epsilon_constraint:highs",
+        "sourcebench.models.feng.exact.epsilon_constraint:mip",
         "ε-constraint method: HiGHS on the level-1 RLT model, with MIP starts",
-        options=(_REGIONS,),
+        options=(MAX_REGIONS,),
         exact=True,
         starter="local",
     ),
@@ -47,14 +41,22 @@ EXACT_SOLVERS = (
         "highs-plain",
         "sourcebench.models.feng.exact.epsilon_constraint:highs_plain",
         "ε-constraint method: HiGHS on the textbook linearisation, without MIP starts",
-        options=(_REGIONS,),
+        options=(MAX_REGIONS,),
         exact=True,
+    ),
+    SolverSpec(
+        "mip",
+        "sourcebench.models.feng.exact.epsilon_constraint:mip",
+        "ε-constraint method: any MIP solver on the level-1 RLT model, with MIP starts",
+        options=(BACKEND, MAX_REGIONS),
+        exact=True,
+        starter="local",
     ),
     SolverSpec(
         "hybrid",
         "sourcebench.models.feng.exact.branch_and_bound:hybrid",
         "Compiled branch-and-bound; large linear instances go to HiGHS",
-        options=(_REGIONS,),
+        options=(MAX_REGIONS,),
         exact=True,
         starter="local",
         starter_evaluations=_starter_evaluations,

@@ -8,9 +8,12 @@ from sourcebench.models.core.errors import InfeasibleError, InputError
 from sourcebench.models.core.point import signs
 from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from sourcebench.models.milp.instance import MilpData
+from sourcebench.models.milp.integer_scaling import IntegerScaling
 from sourcebench.models.milp.row_scaling import scaled_model
 from sourcebench.models.mip.highs_matrix import MatrixModel, minimise
-from sourcebench.models.numeric.arrays import Floats
+from sourcebench.models.numeric.arrays import Floats, Ints
+
+_LP_ERROR = 1e-5
 
 
 def no_solution(instance: MilpData, cause: str = "") -> InfeasibleError:
@@ -21,7 +24,7 @@ def no_solution(instance: MilpData, cause: str = "") -> InfeasibleError:
 
 
 def check_feasible(instance: MilpData, seconds: float) -> None:
-    """Raises `InfeasibleError`, or `InputError` for an unbounded objective, if `seconds` show it."""
+    """Raises `InfeasibleError`, or `InputError` if it is unbounded, where `seconds` show that."""
     deadline, model = time.monotonic() + seconds, scaled_model(instance)
     check_bounds(instance, model)
     if minimise(np.zeros(len(model.lower)), model, seconds)[0] == "infeasible":
@@ -51,10 +54,16 @@ def check_bounds(instance: MilpData, model: MatrixModel) -> None:
         )
 
 
-def relaxed_optima(instance: MilpData, model: MatrixModel, seconds: float) -> list[Floats | None]:
-    """For each objective, a best solution of the LP relaxation, or None if time ran out."""
-    deadline, objectives = time.monotonic() + seconds, range(len(instance.objectives))
-    return [_relaxed_optimum(instance, model, each, deadline) for each in objectives]
+def relaxed_ideal(instance: MilpData, scaling: IntegerScaling, seconds: float) -> Ints | None:
+    """A lower bound on every vector, from the LP relaxations. None if they give none in time."""
+    deadline, model = time.monotonic() + seconds, scaled_model(instance)
+    check_bounds(instance, model)
+    totals = box_minima(scaling.rows, model)
+    for objective, row in enumerate(scaling.rows):
+        if (x := _relaxed_optimum(instance, model, objective, deadline)) is not None:
+            error = _LP_ERROR * (np.abs(row) @ (1 + np.abs(x)))
+            totals[objective] = max(totals[objective], row @ x - error)
+    return np.floor(scaling.steps(totals)).astype(np.int64) if np.isfinite(totals).all() else None
 
 
 def box_minima(costs: Floats, box: MatrixModel | MilpData) -> Floats:

@@ -20,6 +20,8 @@ UNBOUNDED = 2**52
 """The number of steps that stands for infinity."""
 SLACK = 50
 """A continuous objective's tolerance, in steps."""
+TIED_STEPS = 10
+"""Values of a continuous objective that differ by this many steps count as equal."""
 _DATA_ERROR = 2e-15
 _MIN_UNIT = 1e-13
 """Relative to the sum of the coefficients. A smaller unit would be lost in rounding errors."""
@@ -51,10 +53,6 @@ class IntegerScaling:
     @property
     def top(self) -> Ints:
         return np.full(len(self.step), UNBOUNDED)
-
-    @property
-    def bottom(self) -> Ints:
-        return -self.top
 
     def vectors(self, solutions: Floats) -> Ints:
         """The integer objective vector of each row of `solutions`."""

@@ -16,10 +16,11 @@ from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.schema import FORMAT
 from sourcebench.models.milp.evaluation import MatrixEvaluator, is_number
 from sourcebench.models.milp.instance import MilpData
-from sourcebench.models.milp.integer_scaling import IntegerScaling, scale_to_integers
+from sourcebench.models.milp.integer_scaling import TIED_STEPS, IntegerScaling, scale_to_integers
 from sourcebench.models.milp.proof import RELATIVE_STEP, MilpProof
 from sourcebench.models.milp.resolution import Resolution
 from sourcebench.models.milp.solvers import EXACT_SOLVERS
+from sourcebench.models.mip.backends import check_backend
 from sourcebench.models.numeric.arrays import Floats
 
 if TYPE_CHECKING:
@@ -27,8 +28,6 @@ if TYPE_CHECKING:
 
 _CHECK_SECONDS = 1.0
 """For the check before a run. What takes longer is found by the exact solver."""
-_TIED_STEPS = 10
-"""Values of a continuous objective that differ by this many steps count as equal."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,6 +125,8 @@ class MilpInstance(MilpData, Problem):
                 return better
         return x
 
+    as_array = vector
+
     def _weights(self, given: object) -> Floats:
         count = len(self.objectives)
         listed_numbers = isinstance(given, Sequence | np.ndarray) and all(map(is_number, given))
@@ -146,7 +147,7 @@ class MilpInstance(MilpData, Problem):
     def ties(self, values: Floats) -> Floats:
         scaling = self.scaling
         relative = RELATIVE_STEP * (values - scaling.sign * scaling.offset)
-        coarse = _TIED_STEPS * np.hypot(scaling.step, relative)
+        coarse = TIED_STEPS * np.hypot(scaling.step, relative)
         whole = np.maximum(self._sum_error + 1e-12 * np.abs(values), 1e-6 * scaling.step)
         whole = np.minimum(whole, scaling.step / 4)
         return np.where(scaling.continuous, coarse, whole)
@@ -171,6 +172,7 @@ class MilpInstance(MilpData, Problem):
             vars(self)["_checked"] = True
 
     def check_options(self, options: Mapping[str, Any]) -> None:
+        check_backend(options.get("backend", "highs"))
         if "resolution" in options:
             Resolution(options["resolution"], self.scaling)
 

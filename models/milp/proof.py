@@ -13,7 +13,7 @@ from sourcebench.models.core.schema import Amount, Schema, parse, vector
 from sourcebench.models.numeric.arrays import Bools, Floats, Ints
 
 RELATIVE_STEP = 1e-8
-"""The size of a continuous objective's step, relative to a large value. Front files depend on it."""
+"""A continuous objective's step, relative to a large value. Front files depend on it."""
 _MAX_EXPONENT = 100.0
 _TINY = 1e-6
 """In steps. It replaces a resolution of 0 as a divisor."""

@@ -52,8 +52,9 @@ class Resolution:
     def covered_from(self, vector: Ints) -> Ints:
         """The least vector that is within the resolution of `vector`."""
         scaling = self._scaling
-        moved = scaling.steps(scaling.totals(vector) - self.amounts / scaling.step)
-        # The slack is for the tolerances of the bounds, which the certified resolution includes.
+        # A little is kept for the tolerances, which the certified resolution includes.
+        amounts = self.amounts * np.where(scaling.continuous, 0.999, 1.0)
+        moved = scaling.steps(scaling.totals(vector) - amounts / scaling.step)
         least = np.ceil(moved - 1e-9).astype(np.int64) + 2 * scaling.slack
         return np.where(self.applies, least, vector)
 

@@ -67,11 +67,11 @@ def minimise(
         return "stopped", None
     with _ONE_AT_A_TIME:
         run(highs)
-        if highs.getModelStatus() in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
-            if options.get("presolve") != "off":  # presolve can be wrong about infeasibility
-                set_option(highs, "presolve", "off")
-                highs.clearSolver()
-                run(highs)
+        doubtful = highs.getModelStatus() in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+        if doubtful and options.get("presolve") != "off":  # presolve can be wrong about that
+            set_option(highs, "presolve", "off")
+            highs.clearSolver()
+            run(highs)
     x = np.array(highs.getSolution().col_value) if has_solution(highs) else None
     return _ENDINGS.get(highs.getModelStatus(), "stopped"), x
 

@@ -1,6 +1,6 @@
 """What a solve returns, on every back end."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Ending = Literal["optimal", "infeasible", "stopped"]
@@ -15,3 +15,5 @@ class SolveResult:
     objective: float | None
     bound: float
     """A lower bound: -inf when there is none, inf when the model is infeasible."""
+    iterations: int = field(default=0, compare=False)
+    """The simplex iterations of HiGHS. Other back ends leave it at 0."""

@@ -166,7 +166,7 @@ def through_a_file(front):
 def cut_short(monkeypatch, instance, solver, records, **options):
     """A run whose time is up once it has recorded this many results."""
     from sourcebench.models.feng.exact import branch_and_bound
-    from sourcebench.models.feng.exact.search_regions import SearchRegions
+    from sourcebench.models.mip.search_regions import SearchRegions
 
     left, record = [records], SearchRegions.record
 

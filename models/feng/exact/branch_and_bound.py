@@ -14,7 +14,7 @@ from sourcebench.models.core.run import Run
 from sourcebench.models.feng.exact import search_kernel, tree_setup
 from sourcebench.models.feng.exact.enumeration import enumerate_front, is_enumerable
 from sourcebench.models.feng.exact.search_kernel import LANES, RegionBatch, SearchTree
-from sourcebench.models.feng.exact.search_regions import RegionResult, SearchRegions
+from sourcebench.models.mip.search_regions import RegionResult, SearchRegions
 from sourcebench.models.feng.problem import FengInstance
 from sourcebench.models.numeric.arrays import Floats, Ints
 from sourcebench.models.numeric.simd import aligned_zeros
@@ -35,24 +35,24 @@ def hybrid(instance: FengInstance, run: Run) -> Iterator[Proof]:
     if regions.proof().is_complete(run.starts):
         return
     if is_enumerable(instance):
-        yield from enumerate_front(regions, run)
+        yield from enumerate_front(instance, regions, run)
         return
     regions.split_by_starts()
     use_highs = tree_setup.stack_bytes(instance) > _MAX_STACK_BYTES
     if not use_highs and not run.done:
-        use_highs = yield from _branch_and_bound(regions, run)
+        use_highs = yield from _branch_and_bound(instance, regions, run)
     if use_highs:
-        from sourcebench.models.feng.exact.epsilon_constraint import solve_regions
+        from sourcebench.models.feng.exact.epsilon_constraint import solve_by_mips
 
-        yield from solve_regions(regions, run, tuned=True)
+        yield from solve_by_mips(instance, regions, run, tuned=True)
     yield regions.proof()
 
 
-def _branch_and_bound(regions: SearchRegions, run: Run) -> Generator[Proof, None, bool]:
+def _branch_and_bound(instance: FengInstance, regions: SearchRegions, run: Run) -> Generator[Proof, None, bool]:
     """Searches in rounds, each over all open regions. Returns whether HiGHS should go on."""
-    top, pairwise, known = regions.scaling.top, regions.scaling.pairwise, regions.vectors
+    top, pairwise, known = instance.scaling.top, instance.scaling.pairwise, regions.vectors
     span = np.ptp(known, axis=0) + 0.01 * top if len(known) else top.astype(np.float64)
-    tree = tree_setup.build_tree(regions.instance, span)
+    tree = tree_setup.build_tree(instance, span)
     # Without pairs the LP bound is nearly exact, and beats fixed multipliers on large trees.
     region_work = _UNLIMITED if len(pairwise) else _WORK_OF_A_MIP
     goal = int(pairwise[0] if len(pairwise) else top.argmax())

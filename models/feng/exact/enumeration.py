@@ -7,7 +7,7 @@ import numpy as np
 
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.run import Run
-from sourcebench.models.feng.exact.search_regions import SearchRegions
+from sourcebench.models.mip.search_regions import SearchRegions
 from sourcebench.models.feng.nd_tree import SIZE, contents, empty_archive, offer_all
 from sourcebench.models.feng.problem import FengInstance
 
@@ -21,8 +21,8 @@ def is_enumerable(instance: FengInstance) -> bool:
     return len(instance.objectives) >= _MIN_OBJECTIVES and count <= _MAX_ASSIGNMENTS
 
 
-def enumerate_front(regions: SearchRegions, run: Run) -> Iterator[Proof]:
-    instance, scaling, capacity = regions.instance, regions.scaling, run.options["max_regions"]
+def enumerate_front(instance: FengInstance, regions: SearchRegions, run: Run) -> Iterator[Proof]:
+    scaling, capacity = instance.scaling, run.options["max_regions"]
     counts = instance.acceptable.sum(axis=0)
     total, strides = int(counts.prod()), counts.cumprod() // counts
     supplier_at = np.argsort(~instance.acceptable, axis=0, kind="stable")

@@ -1,4 +1,4 @@
-"""Solves the ε-constraint MIP of one search region with HiGHS, and checks the result exactly."""
+"""Solves the ε-constraint MIP of one search region and checks the result exactly."""
 
 import math
 import time
@@ -8,32 +8,18 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from sourcebench.models.feng.exact.search_regions import RegionResult
+from sourcebench.models.mip.search_regions import RegionResult
 from sourcebench.models.feng.formulation import Formulation
 from sourcebench.models.feng.integer_scaling import IntegerScaling
 from sourcebench.models.feng.problem import FengInstance
-from sourcebench.models.mip.highs import HighsSolver
+from sourcebench.models.mip.backends import open_solver
+from sourcebench.models.mip.highs import BRANCHING_ONLY
 from sourcebench.models.numeric.arrays import Bools, Ints
 
 _LARGEST_COEFFICIENT = 1e4
 # The error that HiGHS's tolerances allow in a scaled row.
 _ABSOLUTE_TOLERANCE, _RELATIVE_TOLERANCE = 1e-5, 2e-7
 _GAP_STEPS = 0.25
-
-_TUNED_OPTIONS: dict[str, Any] = {
-    "presolve": "off",
-    "mip_allow_restart": False,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_detect_symmetry": False,
-    "mip_pool_soft_limit": 1,
-    "mip_lp_age_limit": 1,
-    "mip_pscost_minreliable": 0,
-    "mip_allow_cut_separation_at_nodes": False,
-}
 
 
 def main_objective(scaling: IntegerScaling) -> int:
@@ -48,11 +34,11 @@ def main_objective(scaling: IntegerScaling) -> int:
 class RegionMip:
     """Minimises one objective within a region's bounds on the others.
 
-    To allow for its tolerances, HiGHS gets slightly wider bounds, and its lower bound is reduced.
+    To allow for its tolerances, the solver gets slightly wider bounds, and its lower bound is reduced.
     Each solution is checked in integers and cut off if it fails, so any size of step is safe.
     """
 
-    def __init__(self, instance: FengInstance, tuned: bool) -> None:
+    def __init__(self, instance: FengInstance, tuned: bool, backend: str = "highs") -> None:
         self._instance, self._tuned = instance, tuned
         self._scaling = scaling = instance.scaling
         self._goal = main_objective(scaling)
@@ -83,8 +69,9 @@ class RegionMip:
             else:
                 model.region.add(total <= model.bound[objective])
         self._gap = _GAP_STEPS if tuned else 0.0
-        options = {**_TUNED_OPTIONS, "mip_abs_gap": self._gap * self._scale[self._goal]}
-        self._solver = HighsSolver(model, options if tuned else {})
+        options = {**BRANCHING_ONLY, "presolve": "off", "mip_abs_gap": self._gap * self._scale[self._goal]}
+        self._options = options if tuned and backend == "highs" else {}
+        self._solver = open_solver(model, backend)
         self._columns = self._solver.columns(self._choices)
 
     def solve(self, region: Ints, known: Ints | None, seconds: float) -> RegionResult:
@@ -103,7 +90,7 @@ class RegionMip:
             self._set_allowed((self._linear < region).all(axis=1) & (self._linear[:, goal] <= best))
 
         while lower_bound < best:
-            result = self._solver.solve(deadline - time.monotonic(), start=start)
+            result = self._solver.solve(deadline - time.monotonic(), start=start, options=self._options)
             if result.ending == "infeasible" and start is not None:
                 break  # the start is feasible, so this is a solver error and proves nothing
             lower_bound, start = max(lower_bound, self._safe_bound(result.bound)), None
@@ -138,7 +125,7 @@ class RegionMip:
         return float(_ABSOLUTE_TOLERANCE / self._scale[objective] + _RELATIVE_TOLERANCE * size)
 
     def _safe_bound(self, bound: float) -> int:
-        """The fewest steps that an assignment can have, given HiGHS's bound."""
+        """The fewest steps that an assignment can have, given the solver's bound."""
         if math.isinf(bound):
             return int(self._scaling.top[self._goal]) if bound > 0 else 0
         steps = bound / self._scale[self._goal] + self._shift[self._goal]

@@ -71,7 +71,7 @@ def case(problem, seed):
 def test_bounds_hold_wherever_the_reference_stopped(monkeypatch, problem, seed, share):
     monkeypatch.setattr("sourcebench.models.dea.exact.dual_benson._SECONDS_BETWEEN_PROOFS", -1)
     monkeypatch.setattr(
-        "sourcebench.models.feng.exact.search_regions.SearchRegions.proof_if_due",
+        "sourcebench.models.mip.search_regions.SearchRegions.proof_if_due",
         lambda own: [own.proof()],
     )
     instance, exact, heuristic = case(problem, seed)

@@ -3,7 +3,7 @@ from feng_cases import AIRLINE, KINDS, assert_proves, enumerated, random_case
 from solving import run_solver
 
 import sourcebench
-from sourcebench.models.feng.exact import epsilon_constraint
+from sourcebench.models.mip import epsilon_constraint
 
 
 @pytest.mark.parametrize("solver", ["highs", "highs-plain"])

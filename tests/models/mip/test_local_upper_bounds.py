@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sourcebench.models.feng.exact.local_upper_bounds import LocalUpperBounds
+from sourcebench.models.mip.local_upper_bounds import LocalUpperBounds
 
 
 @given(st.lists(st.tuples(*[st.integers(0, 4)] * 3), max_size=8))
