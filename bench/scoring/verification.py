@@ -126,7 +126,7 @@ def _faults(instance: Problem, stated: Front, document: Mapping[str, Any]) -> It
             yield f"status is 'infeasible', but {instance.problem} has no check_feasible to show it"
             return
         with suppress(InfeasibleError):
-            instance.check_feasible()
+            instance.recheck_feasible()
             yield "status is 'infeasible', but the instance has feasible solutions"
     else:
         points = []

@@ -125,6 +125,10 @@ class Problem(ABC):
     def check_feasible(self) -> None:  # noqa: B027
         """Raises `InfeasibleError`, with the cause, if no solution exists."""
 
+    def recheck_feasible(self) -> None:
+        """`check_feasible` for `verify`. It is for a problem whose usual check may give up."""
+        self.check_feasible()
+
     def preferred_solver(self) -> str | None:
         """The name of the exact solver that `auto` runs on this instance, or None for the first.
 

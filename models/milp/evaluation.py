@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ INTEGER_TOLERANCE = 1e-6
 ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE = 1e-7, 1e-9
 """The error allowed in a continuous variable."""
 _MAX_DATA_ERROR, _SUM_ERROR = 1e-6, 1e-14
+_NUMBERS = int, float, np.integer, np.floating, np.bool_
 _MAX_SUGGESTED = 2_000  # looking for the nearest of more names would take too long
 
 
@@ -95,7 +95,7 @@ class MatrixEvaluator:
 
 
 def is_number(value: Any) -> bool:
-    return bool(isinstance(value, Real | np.bool_) and abs(value) <= LARGEST_NUMBER)
+    return isinstance(value, _NUMBERS) and bool(abs(value) <= LARGEST_NUMBER)
 
 
 def _rule(value: float, lower: float, upper: float) -> str:

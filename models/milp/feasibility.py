@@ -1,16 +1,20 @@
 """Shows that an instance is infeasible or unbounded, and bounds each objective by an LP."""
 
 import time
+from functools import partial
 
 import numpy as np
 
+from sourcebench.models.core.budget import POLICY_SECONDS
 from sourcebench.models.core.errors import InfeasibleError, InputError
 from sourcebench.models.core.point import signs
+from sourcebench.models.milp.activity import box_minima, term_ranges
 from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.milp.integer_scaling import IntegerScaling
 from sourcebench.models.milp.row_scaling import scaled_model
 from sourcebench.models.mip.highs_matrix import MatrixModel, minimise
+from sourcebench.models.mip.process_pool import ProcessPool
 from sourcebench.models.numeric.arrays import Floats, Ints
 
 _LP_ERROR = 1e-5
@@ -29,8 +33,19 @@ def check_feasible(instance: MilpData, seconds: float) -> None:
     check_bounds(instance, model)
     if minimise(np.zeros(len(model.lower)), model, seconds)[0] == "infeasible":
         raise no_solution(instance)
-    for objective in np.flatnonzero(np.isinf(box_minima(_minimised(instance), model))):
-        _relaxed_optimum(instance, model, objective, deadline)
+    for objective in np.flatnonzero(
+        np.isinf(box_minima(_minimised(instance), model.lower, model.upper))
+    ):
+        _relaxed_optimum(instance, model, int(objective), deadline)
+
+
+def check_feasible_at_length(instance: MilpData) -> None:
+    """`check_feasible` under the 2-hour policy, in a process that Ctrl-C can end."""
+    pool = ProcessPool(1, partial, check_feasible, instance, POLICY_SECONDS)
+    try:
+        pool.submit("__call__").result()
+    finally:
+        pool.close()
 
 
 def check_bounds(instance: MilpData, model: MatrixModel) -> None:
@@ -40,10 +55,9 @@ def check_bounds(instance: MilpData, model: MatrixModel) -> None:
         span = f"from {instance.lower[j]:.15g} to {instance.upper[j]:.15g}"
         raise no_solution(instance, f"the variable {name} has no {kind} {span}")
     matrix, lower, upper = instance.matrix, instance.row_lower, instance.row_upper
-    rows = np.repeat(np.arange(len(lower)), np.diff(matrix.indptr))
-    ends = matrix.data * np.array([model.lower, model.upper])[:, matrix.indices]
-    least = np.maximum(lower, np.bincount(rows, ends.min(axis=0), len(lower)))
-    most = np.minimum(upper, np.bincount(rows, ends.max(axis=0), len(lower)))
+    rows, *ends = term_ranges(matrix, model.lower, model.upper)
+    least = np.maximum(lower, np.bincount(rows, ends[0], len(lower)))
+    most = np.minimum(upper, np.bincount(rows, ends[1], len(lower)))
     error = ABSOLUTE_TOLERANCE * np.abs(matrix.data)
     error += RELATIVE_TOLERANCE * np.where(np.isfinite(ends), np.abs(ends), 0).max(axis=0)
     for row in np.flatnonzero(least > most + np.bincount(rows, error, len(lower)))[:1]:
@@ -58,18 +72,12 @@ def relaxed_ideal(instance: MilpData, scaling: IntegerScaling, seconds: float) -
     """A lower bound on every vector, from the LP relaxations. None if they give none in time."""
     deadline, model = time.monotonic() + seconds, scaled_model(instance)
     check_bounds(instance, model)
-    totals = box_minima(scaling.rows, model)
+    totals = box_minima(scaling.rows, model.lower, model.upper)
     for objective, row in enumerate(scaling.rows):
         if (x := _relaxed_optimum(instance, model, objective, deadline)) is not None:
             error = _LP_ERROR * (np.abs(row) @ (1 + np.abs(x)))
             totals[objective] = max(totals[objective], row @ x - error)
     return np.floor(scaling.steps(totals)).astype(np.int64) if np.isfinite(totals).all() else None
-
-
-def box_minima(costs: Floats, box: MatrixModel | MilpData) -> Floats:
-    """The least value of each row of `costs` within the variables' bounds."""
-    best = np.where(costs > 0, box.lower, np.where(costs < 0, box.upper, 0.0))
-    return np.asarray((costs * best).sum(axis=1))
 
 
 def _minimised(instance: MilpData) -> Floats:
@@ -84,7 +92,9 @@ def _relaxed_optimum(
         return None
     if len(sizes := np.abs(costs[costs != 0])):
         costs = costs / max(sizes.min(), 1e-9 * sizes.max())
-    ending, x = minimise(costs, model._replace(integer=None), seconds)
+    ending, x = minimise(
+        costs, model._replace(integer=None), seconds, dual_feasibility_tolerance=1e-9
+    )
     if ending == "unbounded":
         # With rational data, a feasible MILP is unbounded if its relaxation is (Meyer 1974).
         way = "fall" if objective.sense == "min" else "rise"

@@ -40,11 +40,11 @@ class Formulation:
         self.costs: Floats = self.scale[:, None] * scaling.rows
         # Pyomo passes on only the variables that it meets, so a last, free row has all the others.
         bounded = np.isfinite(scaled.row_lower) | np.isfinite(scaled.row_upper)
-        unused = ~self.costs.any(axis=0)
-        unused[matrix[np.flatnonzero(bounded)].indices] = False
+        unused = np.asarray(~self.costs.any(axis=0), dtype=np.float64)
+        unused[matrix[np.flatnonzero(bounded)].indices] = 0
         model.limit = pyo.Param(range(len(self.costs) + 1), mutable=True, initialize=math.inf)
         model.limits, model.cuts = pyo.ConstraintList(), pyo.ConstraintList()
-        for index, costs in enumerate([*self.costs, unused.astype(np.float64)]):
+        for index, costs in enumerate(np.vstack([self.costs, unused])):
             if costs.any():
                 model.limits.add(self.expression(costs) <= model.limit[index])
         model.objective = pyo.Objective(expr=self.expression(self.costs[0]))
@@ -57,5 +57,5 @@ class Formulation:
         return LinearExpression(linear_coefs=values.tolist(), linear_vars=variables)
 
 
-def _finite(bound: float) -> float | None:
+def _finite(bound: Any) -> float | None:
     return float(bound) if math.isfinite(bound) else None

@@ -14,6 +14,7 @@ from sourcebench.models.core.point import Point, Solution, signs
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.schema import FORMAT
+from sourcebench.models.milp.activity import box_minima
 from sourcebench.models.milp.evaluation import MatrixEvaluator, is_number
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.milp.integer_scaling import TIED_STEPS, IntegerScaling, scale_to_integers
@@ -112,15 +113,15 @@ class MilpInstance(MilpData, Problem):
             return self.evaluator.checked(x)
         self.evaluator.check_bounds(x, self.integer)
         if "weights" in solution:
-            return self._completed(x, self._weights(solution["weights"]), None)
+            return self.completed(x, self._weights(solution["weights"]))
         try:
             x = self.evaluator.checked(x)
         except RejectedError:
-            return self._completed(x, self.completion.equal_weights, None)
+            return self.completed(x, self.completion.equal_weights)
         # The zeros that were left out may be meant, so only a solution that dominates replaces it.
         sign, values = signs(self.objectives), np.array(self.evaluator.values(x))
         with suppress(RejectedError):
-            better = self._completed(x, self.completion.equal_weights, sign * values)
+            better = self.completed(x, self.completion.equal_weights, sign * values)
             if (sign * (values - self.evaluator.values(better)) > self.ties(values)).any():
                 return better
         return x
@@ -138,8 +139,11 @@ class MilpInstance(MilpData, Problem):
             )
         return weights
 
-    def _completed(self, x: Floats, weights: Floats, limits: Floats | None) -> Floats:
+    def completed(self, x: Floats, weights: Floats, limits: Floats | None = None) -> Floats:
+        """`x` with the continuous values of `Completion.solve`, checked. Raises `RejectedError`."""
         ending, completed = self.completion.solve(x, weights, limits)
+        if ending == "infeasible":
+            raise RejectedError("no continuous values meet the constraints with these integer ones")
         if completed is None:
             raise RejectedError(f"the LP for the continuous variables ended as {ending}")
         return self.evaluator.checked(completed)
@@ -158,10 +162,10 @@ class MilpInstance(MilpData, Problem):
         return np.asarray((sizes * np.where(self.integer, 4e-15, 1e-7)).sum(axis=1))
 
     def worst_values(self) -> Floats | None:
-        from sourcebench.models.milp.feasibility import box_minima
-
         sign = signs(self.objectives)
-        worst = self.constants - sign * box_minima(-sign[:, None] * self.objective_matrix, self)
+        worst = self.constants - sign * box_minima(
+            -sign[:, None] * self.objective_matrix, self.lower, self.upper
+        )
         return worst if np.isfinite(worst).all() else None
 
     def check_feasible(self) -> None:
@@ -170,6 +174,12 @@ class MilpInstance(MilpData, Problem):
         if "_checked" not in vars(self):
             check_feasible(self, _CHECK_SECONDS)
             vars(self)["_checked"] = True
+
+    def recheck_feasible(self) -> None:
+        from sourcebench.models.milp.feasibility import check_feasible_at_length
+
+        self.check_feasible()
+        check_feasible_at_length(self)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
         check_backend(options.get("backend", "highs"))

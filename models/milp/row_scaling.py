@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from sourcebench.models.milp.activity import entry_rows, term_ranges
 from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.mip.highs_matrix import MatrixModel
-from sourcebench.models.numeric.arrays import Floats
+from sourcebench.models.numeric.arrays import Bools, Floats
 
-_SMALL, _LARGE, _HUGE = 1e-2, 1e4, 1e12
+_SMALL, _LARGE, _HUGE = 1e-2, 1e4, 1e6
 _NEGLIGIBLE = 1e-8
+_ABSOLUTE_TOLERANCE, _RELATIVE_TOLERANCE = 1e-5, 2e-7
+_MAX_DIGITS = 5
 
 
 def row_scales(matrix: Any) -> Floats:
@@ -31,20 +34,46 @@ def row_scales(matrix: Any) -> Floats:
     return scales
 
 
+def row_tolerance(totals: Floats) -> Floats:
+    """The error that a solver's tolerances allow in a scaled row with this total."""
+    return _ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * np.abs(totals)
+
+
+def fine_rows(matrix: Any, integer: Bools) -> Bools:
+    """The rows on integer variables alone whose data has more digits than a solver can resolve."""
+    count = matrix.shape[0]
+    rows, sizes = entry_rows(matrix), np.abs(matrix.data)
+    largest = np.zeros(count)
+    np.maximum.at(largest, rows, sizes)
+    digits = sizes * 10 ** (_MAX_DIGITS - np.ceil(np.log10(largest[rows])))
+    is_fine = np.abs(digits - np.rint(digits)) > 1e-13 * digits
+    mixed = np.bincount(rows, ~integer[matrix.indices], count) > 0
+    return np.asarray((np.bincount(rows, is_fine, count) > 0) & ~mixed)
+
+
+def spans_too_much(matrix: Any) -> bool:
+    """Whether some row's coefficients are too far apart for `row_scales` to fit them in."""
+    sizes = np.abs(matrix.data) * row_scales(matrix)[entry_rows(matrix)]
+    return bool(((sizes < _SMALL / 2) | (sizes > 2 * _LARGE)).any())
+
+
 def scaled_model(instance: MilpData) -> MatrixModel:
     """The constraints for a solver. Every solution of the instance satisfies them."""
     whole = instance.integer
     lower = np.where(whole, np.ceil(instance.lower - ABSOLUTE_TOLERANCE), instance.lower) + 0.0
     upper = np.where(whole, np.floor(instance.upper + ABSOLUTE_TOLERANCE), instance.upper)
     matrix, scales = csr_array(instance.matrix, copy=True), row_scales(instance.matrix)
-    rows = np.repeat(np.arange(len(scales)), np.diff(matrix.indptr))
-    matrix.data *= scales[rows]
+    matrix.data *= scales[entry_rows(matrix)]
     row_lower, row_upper = instance.row_lower * scales, instance.row_upper * scales
+    # A solver can miss a solution that meets such a row with no more than its tolerance to spare.
+    fine = fine_rows(instance.matrix, whole)
+    row_lower[fine] -= row_tolerance(row_lower[fine])
+    row_upper[fine] += row_tolerance(row_upper[fine])
     # A solver would drop these terms in silence. Here the row is widened by all they can add.
     tiny = np.abs(matrix.data) < _NEGLIGIBLE
-    ends = matrix.data[tiny] * np.array([lower, upper])[:, matrix.indices[tiny]]
-    np.subtract.at(row_lower, rows[tiny], ends.max(axis=0))
-    np.subtract.at(row_upper, rows[tiny], ends.min(axis=0))
+    rows, least, most = term_ranges(matrix, lower, upper)
+    row_lower -= np.bincount(rows[tiny], most[tiny], len(scales))
+    row_upper -= np.bincount(rows[tiny], least[tiny], len(scales))
     matrix.data[tiny] = 0
     matrix.eliminate_zeros()
     return MatrixModel(matrix, row_lower, row_upper, lower, upper, whole)

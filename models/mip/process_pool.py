@@ -12,6 +12,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
+from sourcebench.models.core.errors import SourcebenchError
+
 # Not `multiprocessing`: it runs the user's main script again, and daemon processes cannot use it.
 _SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 
@@ -46,11 +48,14 @@ class ProcessPool:
         try:
             pickle.dump((constructor, method, arguments), child.stdin)
             child.stdin.flush()
-            return pickle.load(child.stdout)
+            result = pickle.load(child.stdout)
         except (EOFError, OSError):
             raise RuntimeError(f"a solver process ended with status {child.wait()}") from None
         finally:
             self._idle.put((child, None))
+        if isinstance(result, SourcebenchError):
+            raise result
+        return result
 
 
 def _serve() -> None:
@@ -69,7 +74,11 @@ def _serve() -> None:
     solver = None
     while True:
         constructor, method, arguments = calls.get()
-        if constructor is not None:
-            solver = constructor[0](*constructor[1])
-        pickle.dump(getattr(solver, method)(*arguments), results)
+        try:
+            if constructor is not None:
+                solver = constructor[0](*constructor[1])
+            result = getattr(solver, method)(*arguments)
+        except SourcebenchError as error:
+            result = error
+        pickle.dump(result, results)
         results.flush()

@@ -77,11 +77,11 @@ class SearchRegions:
             self.vectors = self.scaling.vectors(np.array(self.solutions))
 
         self._ideal = 0 * top if ideal is None else ideal
-        corners, engines = self._ideal[None], (engine,)
-        first = self.scaling.proof(corners, engines)
+        first = self.scaling.proof(self._ideal[None], (engine,))
         if type(proof) is type(first) and first.has_same_scales(proof):
-            corners, engines = proof.corners, proof.engines
-            self._ideal = np.minimum(self._ideal, corners.min(axis=0))
+            first = proof
+        corners, engines = first.corners, first.engines
+        self._ideal = np.minimum(self._ideal, corners.min(axis=0))
         self._engines = list(dict.fromkeys(engines))
         tags = np.array([self._engines.index(each) for each in engines], dtype=np.float64)
         # Negated, lower bounds are local upper bounds, and an empty box acts as a new point.

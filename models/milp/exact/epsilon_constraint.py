@@ -58,11 +58,11 @@ class _Search:
         self._regions = SearchRegions(instance, run, backend, ideal)
         self._resolution = Resolution(run.options["resolution"], instance.scaling)
         self._is_coarse = coarse = bool(self._resolution.applies.any())
-        self._goal = goal = _main_objective(instance.scaling, self._resolution.applies)
+        goal = _main_objective(instance.scaling, self._resolution.applies)
         self._sweep = Sweep(self._regions, instance.scaling, run, goal)
         self._build = partial(RegionMip, instance, backend, tuned, goal, coarse)
         # With a resolution, a dominated point from a local search might never be replaced.
-        self._local = LocalSearch(instance, goal) if instance.integer.all() and not coarse else None
+        self._local = LocalSearch(instance) if instance.integer.all() and not coarse else None
 
     def proofs(self) -> Iterator[BoundSetProof]:
         regions, run = self._regions, self._run
@@ -77,8 +77,7 @@ class _Search:
             regions.covered_from = self._resolution.covered_from
         regions.split_by_starts()
         self._search_locally(RegionResult(list(regions.solutions), []))
-        for proof in solve_regions(regions, run, self, mip, self._build, self._backend):
-            yield proof
+        yield from solve_regions(regions, run, self, mip, self._build, self._backend)
         yield regions.proof()
 
     def next_subproblem(self, others_running: bool) -> Subproblem | None:

@@ -7,48 +7,39 @@ times quicker. It also explores dominated solutions, those nearest to the front 
 import heapq
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from sourcebench.models.core.errors import RejectedError
-from sourcebench.models.milp.exact.move_kernel import Neighbourhood, neighbours
+from sourcebench.models.milp.exact.move_kernel import neighbours
+from sourcebench.models.milp.integer_part import integer_part
 from sourcebench.models.milp.problem import MilpInstance
 from sourcebench.models.milp.row_scaling import scaled_model
 from sourcebench.models.mip.search_regions import RegionResult
-from sourcebench.models.numeric.arrays import Floats, Ints
+from sourcebench.models.numeric.arrays import Floats
 
 # Work is counted in steps of the kernel, of a few nanoseconds each.
-_WORK_PER_ITERATION = 1_500
-"""For each simplex iteration of the MIPs, which gives the search about a fifth of their time."""
-_WORK_PER_POINT = 200_000
+_WORK_PER_ITERATION = 300
+"""For each simplex iteration of the MIPs, which gives the search about a tenth of their time."""
+_WORK_PER_POINT = 120_000
 """For each new non-dominated point, which will need a MIP."""
 _WORK_PER_CALL = 20_000
-_MAX_WORK_FOR_LONG_CHAINS, _MAX_WORK = 100_000, 5_000_000
+_MAX_WORK_FOR_LONG_CHAINS, _MAX_WORK = 40_000, 5_000_000
 _LONGEST_CHAIN = 4
 _NEIGHBOURS = 12
 _MAX_LAG = 0.5
 """In multiples of an objective's mean coefficient."""
 _MAX_QUEUE_BYTES = 2**27
 _MAX_SEEN = 1_000_000
-_ROW_TOLERANCE = 1e-9
 
 
 class LocalSearch:
-    def __init__(self, instance: MilpInstance, goal: int) -> None:
-        self._evaluator, self._goal = instance.evaluator, goal
-        model, rows = scaled_model(instance), instance.scaling.rows
-        self._rows = rows
+    def __init__(self, instance: MilpInstance) -> None:
+        self._evaluator = instance.evaluator
+        self._rows = rows = instance.scaling.rows
         self._unit = np.abs(rows).sum(axis=1).clip(1) / np.count_nonzero(rows, axis=1).clip(1)
-        self._model = Neighbourhood(
-            *_arrays(model.matrix),
-            *_arrays(model.matrix.tocsc()),
-            model.row_lower - _ROW_TOLERANCE,
-            model.row_upper + _ROW_TOLERANCE,
-            model.lower,
-            model.upper,
-            np.ascontiguousarray(rows.T / self._unit),
-        )
+        self._model = integer_part(scaled_model(instance))
+        self._costs = np.ascontiguousarray(rows.T / self._unit)
         self._front = np.empty((0, len(rows)))
         self._queue: list[tuple[float, int, Floats]] = []
         self._capacity = _MAX_QUEUE_BYTES // (200 + 8 * rows.shape[1])
@@ -75,7 +66,9 @@ class LocalSearch:
         limit = _MAX_WORK_FOR_LONG_CHAINS if self._chain > 2 else _MAX_WORK
         self._calls += 1
         first = self._calls * 7919 % len(x)  # if the work runs out, each call covers another part
-        count, work = neighbours(self._model, x, self._front, first, _MAX_LAG, limit, moves, lags)
+        count, work = neighbours(
+            self._model, self._costs, x, self._front, first, _MAX_LAG, limit, moves, lags
+        )
         self._credit -= work + _WORK_PER_CALL
         if work >= limit and self._chain > 2:
             self._chain -= 1
@@ -114,7 +107,3 @@ class LocalSearch:
 
     def _position(self, x: Floats) -> Floats:
         return np.asarray(self._rows @ x / self._unit + 0.0)
-
-
-def _arrays(matrix: Any) -> tuple[Ints, Ints, Floats]:
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data

@@ -4,32 +4,17 @@ A neighbour changes one variable by 1. While a constraint is violated, a further
 constraint changes to repair it, as in an ejection chain (Glover 1996).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
+from sourcebench.models.milp.integer_part import IntegerPart, add_column
 from sourcebench.models.numeric.arrays import Floats, Ints
 from sourcebench.models.numeric.jit import compiled, inlined_kernel
 
 
-class Neighbourhood(NamedTuple):
-    row_starts: Ints
-    row_columns: Ints
-    row_values: Floats
-    column_starts: Ints
-    column_rows: Ints
-    column_values: Floats
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
-    costs: Floats
-    """[variable, objective], minimised."""
-
-
 @compiled
 def neighbours(
-    model: Neighbourhood,
+    model: IntegerPart,
+    costs: Floats,
     x: Floats,
     front: Floats,
     first: int,
@@ -42,13 +27,13 @@ def neighbours(
 
     The *lag* is how far a solution must improve, in all objectives at once, to pass `front`. A move
     is `j + 1` to raise variable `j`, `-j - 1` to lower it, or 0. The search begins at variable
-    `first`, and a chain is at most as long as a row of `moves`.
+    `first`, and a chain is at most as long as a row of `moves`. `costs` has a row per variable.
     """
     n, longest = len(x), moves.shape[1]
     x, totals, y = x.copy(), np.zeros(len(model.row_lower)), np.zeros(front.shape[1])
     for j in range(n):
         if x[j]:
-            _add(model, totals, y, j, x[j])
+            _add(model, costs, totals, y, j, x[j])
     chain, at = np.zeros(longest, np.int64), np.zeros(longest, np.int64)
     end, direction = np.full(longest, 2 * n), np.zeros(longest)
     count = work = level = nearest = 0
@@ -56,7 +41,7 @@ def neighbours(
         if chain[level]:
             j, change = abs(chain[level]) - 1, -np.sign(chain[level])
             x[j] += change
-            _add(model, totals, y, j, change)
+            _add(model, costs, totals, y, j, change)
             chain[level] = 0
         if at[level] == end[level] or work >= max_work:
             level = max(level - 1, 0)
@@ -75,7 +60,7 @@ def neighbours(
             continue
         chain[level] = change * (j + 1)
         x[j] += change
-        _add(model, totals, y, j, change)
+        _add(model, costs, totals, y, j, change)
         work += 2 + model.column_starts[j + 1] - model.column_starts[j]
         row = _violated(model, totals, chain, level)
         if row >= 0:
@@ -95,15 +80,16 @@ def neighbours(
 
 
 @inlined_kernel
-def _add(model: Neighbourhood, totals: Floats, y: Floats, j: int, change: float) -> None:
-    for entry in range(model.column_starts[j], model.column_starts[j + 1]):
-        totals[model.column_rows[entry]] += change * model.column_values[entry]
+def _add(
+    model: IntegerPart, costs: Floats, totals: Floats, y: Floats, j: int, change: float
+) -> None:
+    add_column(model, totals, j, change)
     for objective in range(len(y)):
-        y[objective] += change * model.costs[j, objective]
+        y[objective] += change * costs[j, objective]
 
 
 @inlined_kernel
-def _violated(model: Neighbourhood, totals: Floats, chain: Ints, level: int) -> int:
+def _violated(model: IntegerPart, totals: Floats, chain: Ints, level: int) -> int:
     """A row that the chain has violated, or -1."""
     for link in range(level + 1):
         j = abs(chain[link]) - 1

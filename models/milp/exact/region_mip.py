@@ -8,19 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from sourcebench.models.core.errors import RejectedError
+from sourcebench.models.core.errors import InputError, RejectedError
 from sourcebench.models.milp.exact.exclusion import Part, parts_with_a_move
 from sourcebench.models.milp.exact.loaded_model import LoadedModel
 from sourcebench.models.milp.integer_scaling import SLACK, TIED_STEPS, UNBOUNDED
 from sourcebench.models.milp.problem import MilpInstance
-from sourcebench.models.milp.row_scaling import row_scales
+from sourcebench.models.milp.row_scaling import row_scales, row_tolerance, spans_too_much
 from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.mip.search_regions import RegionResult
 from sourcebench.models.numeric.arrays import Bools, Floats, Ints
 
-# The error that a solver's tolerances allow in a scaled row.
-_ABSOLUTE_TOLERANCE, _RELATIVE_TOLERANCE = 1e-5, 2e-7
 _SECONDS_BEFORE_INCUMBENTS = 5.0
+_MAX_STEPS = 4e14
 
 
 class _Checked(NamedTuple):
@@ -46,6 +45,7 @@ class RegionMip:
         self._goal, self._efficient = goal, efficient
         self._model = LoadedModel(instance, backend, tuned)
         self._scale, self._costs = self._model.built.scale, self._model.built.costs
+        self._is_badly_scaled = any(map(spans_too_much, (instance.matrix, csr_array(self._costs))))
         self._optima = np.empty((0, len(self._scale)), dtype=np.int64)
         self.on_incumbent: Callable[[Floats], None] | None = None
         """Gets solutions during a long solve, so that they are kept if the process is killed."""
@@ -84,19 +84,26 @@ class RegionMip:
             bound = max(bound, self._safe_bound(goal, result.bound))
             checked = None if raw is None else self._check(raw, goal, limits, deadline)
             if checked and checked.is_valid and (found := self._vector(checked.x)[goal]) < value:
-                best, value = checked.x, int(found)
+                best, value = self._countable(checked.x), int(found)
             if self._reaches(goal, bound, value):
                 continue
             if result.ending == "optimal" and checked and checked.moves:
-                parts += [(each, bound) for each in parts_with_a_move(part, checked.x, *checked.moves)]
+                parts += [
+                    (each, bound) for each in parts_with_a_move(part, checked.x, *checked.moves)
+                ]
             else:
                 bounds.append(bound)
-        return best, min([value, *(each for each in bounds if not self._reaches(goal, each, value))])
+        return best, min(
+            [value, *(each for each in bounds if not self._reaches(goal, each, value))]
+        )
 
     def _trusted_solve(
         self, part: Part, goal: int, limits: Ints, best: Floats | None, deadline: float
     ) -> tuple[SolveResult, Floats | None]:
-        """Solves again with other options if the solver's bound rules out a known solution."""
+        """Solves again without presolve if the solver fails, or rules out a known solution.
+
+        On badly scaled rows it always does, and takes the weaker answer.
+        """
         start = best if part is self._model.whole else None
         report, started = self.on_incumbent, time.monotonic()
         at_once = best is None and not self._efficient
@@ -107,20 +114,27 @@ class RegionMip:
                 if checked.is_valid:
                     report(checked.x)
 
+        highest = (
+            UNBOUNDED if start is None else self._vector(start)[goal] + self._scaling.slack[goal]
+        )
+        answers = []
         for options in (None, {"presolve": "off"}):
-            result, raw = self._model.solve(
-                part, start, deadline, options=options, on_incumbent=on_incumbent
-            )
-            highest = UNBOUNDED if start is None else self._vector(start)[goal]
-            if self._safe_bound(goal, result.bound) <= highest + self._scaling.slack[goal]:
-                return result, raw
-        return SolveResult("stopped", None, -math.inf), None
+            result, raw = self._model.solve(part, start, deadline, options, on_incumbent)
+            failed = result.bound == -math.inf and time.monotonic() < deadline
+            if not failed and self._safe_bound(goal, result.bound) <= highest:
+                answers.append((result, raw))
+                if result.ending == "stopped" or not self._is_badly_scaled:
+                    break
+        failure = SolveResult("stopped", None, -math.inf), None
+        return min(answers, key=lambda answer: answer[0].bound, default=failure)
 
     def _non_dominated(self, x: Floats, deadline: float) -> Floats:
         """A solution that is at least as good as `x` in all objectives, and best in their sum."""
         vector, sizes = self._vector(x), np.abs(self._costs).max(axis=1)
         costs = (self._costs / np.where(sizes > 0, sizes, 1.0)[:, None]).sum(axis=0)
-        self._model.set_problem(costs * row_scales(csr_array(costs[None])), self._row_limits(vector, x))
+        self._model.set_problem(
+            costs * row_scales(csr_array(costs[None])), self._row_limits(vector, x)
+        )
         _, raw = self._model.solve(self._model.whole, x, deadline)
         if raw is not None:
             checked = self._check(raw, None, vector, deadline, x)
@@ -158,6 +172,16 @@ class RegionMip:
             return _Checked(x, False, self._moves(scaling.rows[objective]) or unreachable)
         return _Checked(x, True, self._moves(scaling.rows[goal or 0]) or everything)
 
+    def _countable(self, x: Floats) -> Floats:
+        scaling, sizes = self._scaling, np.abs(self._scaling.rows) @ np.abs(x)
+        for index in np.flatnonzero(~scaling.continuous & (sizes > _MAX_STEPS))[:1]:
+            raise InputError(
+                f"the objective {self._instance.objectives[index].name} reaches {sizes[index]:.3g} "
+                f"steps of {scaling.step[index]:g}, but only {_MAX_STEPS:g} can be counted "
+                "exactly. Round its coefficients to fewer digits."
+            )
+        return x
+
     def _moves(self, row: Floats) -> tuple[Bools, Bools] | None:
         """The moves that lower `row @ x`, if it has only integer variables."""
         return None if row[~self._instance.integer].any() else (row > 0, row < 0)
@@ -174,7 +198,7 @@ class RegionMip:
         return self._scale * (totals + np.where(widen, tolerance, 0.0))
 
     def _tolerance(self, totals: Floats | float) -> Floats:
-        return _ABSOLUTE_TOLERANCE / self._scale + _RELATIVE_TOLERANCE * np.abs(totals)
+        return row_tolerance(self._scale * totals) / self._scale
 
     def _safe_bound(self, goal: int, bound: float) -> int:
         """The fewest steps that a solution can have, given the solver's bound."""
