@@ -97,8 +97,8 @@ class Execution:
             message=run.message,
             counters=_numeric(run.counters),
         )
-        provable = front.proof is not None and not self._instance.front_is_sampled
-        unproven = provable and front.status == "partial"
+        proof = None if self._instance.front_is_sampled else front.proof
+        unproven = front.status == "partial" and proof and not proof.is_finished(front.points)
         by_default = front.message is None and self._settings == spec.settings({})
         if unproven and front.stopped == "finished" and by_default:
             return replace(front, message="it stopped without a proof before its time was up.")

@@ -63,6 +63,10 @@ class Proof(ABC):
     def summary(self, points: Sequence[Point]) -> str:
         """One line on what is proven and what is open, given the front's `points`."""
 
+    def is_finished(self, points: Sequence[Point]) -> bool:
+        """Whether its solver had nothing more to prove, given the front's `points`."""
+        return self.is_complete(points)
+
     def checked_against(self, other: Self, points: Sequence[Point]) -> list[BoundCheck]:
         """A verdict on each of its bounds, from another solve's proof, `other`, and `points`."""
         confirmed = other.is_complete(points)

@@ -7,6 +7,7 @@ import numpy as np
 from sourcebench.models.numeric.arrays import Floats, Ints
 
 if TYPE_CHECKING:
+    from sourcebench.models.milp.instance import MilpData
     from sourcebench.models.mip.highs_matrix import MatrixModel
 
 _PASSES = 4
@@ -29,7 +30,7 @@ def box_minima(costs: Floats, lower: Floats, upper: Floats) -> Floats:
     return np.asarray((costs * best).sum(axis=1))
 
 
-def implied_bounds(model: "MatrixModel") -> tuple[Floats, Floats]:
+def implied_bounds(model: "MatrixModel | MilpData") -> tuple[Floats, Floats]:
     """The variables' lower and upper bounds, tightened by what single rows imply."""
     matrix, lower, upper = model.matrix, model.lower.copy(), model.upper.copy()
     for _ in range(_PASSES):

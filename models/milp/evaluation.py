@@ -16,7 +16,7 @@ INTEGER_TOLERANCE = 1e-6
 ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE = 1e-7, 1e-9
 """The error allowed in a continuous variable."""
 _MAX_DATA_ERROR, _SUM_ERROR = 1e-6, 1e-14
-_NUMBERS = int, float, np.integer, np.floating, np.bool_
+_NUMBERS: Any = int, float, np.integer, np.floating, np.bool_
 _MAX_SUGGESTED = 2_000  # looking for the nearest of more names would take too long
 
 

@@ -14,7 +14,7 @@ from sourcebench.models.core.point import Point, Solution, signs
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.schema import FORMAT
-from sourcebench.models.milp.activity import box_minima
+from sourcebench.models.milp.activity import box_minima, implied_bounds
 from sourcebench.models.milp.evaluation import MatrixEvaluator, is_number
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.milp.integer_scaling import TIED_STEPS, IntegerScaling, scale_to_integers
@@ -163,9 +163,8 @@ class MilpInstance(MilpData, Problem):
 
     def worst_values(self) -> Floats | None:
         sign = signs(self.objectives)
-        worst = self.constants - sign * box_minima(
-            -sign[:, None] * self.objective_matrix, self.lower, self.upper
-        )
+        negated = -sign[:, None] * self.objective_matrix
+        worst = self.constants - sign * box_minima(negated, *implied_bounds(self))
         return worst if np.isfinite(worst).all() else None
 
     def check_feasible(self) -> None:

@@ -73,7 +73,7 @@ class MilpProof(BoundSetProof):
         """
         if self.requested_resolution is None or not points:
             return None
-        unit = np.maximum(self.requested_resolution, _TINY * self.step)
+        unit = self._requested_unit
         distance = self._distance(points, unit) * unit
         return np.where(
             self.slack > 0, distance, self.step * np.floor(distance / self.step + _TINY)
@@ -81,6 +81,15 @@ class MilpProof(BoundSetProof):
 
     def is_complete(self, points: Sequence[Point]) -> bool:
         return bool(np.count_nonzero(self.slack) <= 1) and super().is_complete(points)
+
+    def is_finished(self, points: Sequence[Point]) -> bool:
+        if self.requested_resolution is None or not points:
+            return self.is_complete(points)
+        return self._distance(points, self._requested_unit) <= 1 + _TINY
+
+    def optimistic(self, points: Sequence[Point], unit: str | None) -> Floats | None:
+        """They hold to the same tolerance as a complete front, so an attained end stays one."""
+        return self._values(self.corners[self._open(points)])
 
     def merge(self, other: Self) -> Self:
         merged = super().merge(other)
@@ -94,7 +103,7 @@ class MilpProof(BoundSetProof):
         certified = self.certified_resolution(points)
         if certified is not None and not self.is_complete(points):
             sizes = ", ".join(map(_rounded_up, certified))
-            return f"no solution is better than these points by more than the resolution ({sizes})"
+            return f"certified resolution ({sizes}): for every solution, a point is worse by no more"
         line = self._counts(points)
         if self.slack.any():
             line += f", to a relative tolerance of {2 * self.slack.max() * RELATIVE_STEP:g}"
@@ -103,12 +112,15 @@ class MilpProof(BoundSetProof):
     def progress(self, points: Sequence[Point]) -> float | None:
         if len(points) < 2:
             return 0.0
-        if self.requested_resolution is not None:
-            unit = np.maximum(self.requested_resolution, self.step)
-            return 1 / max(1.0, self._distance(points, unit))
-        # A few open regions may still hold most of the front.
+        # A few open regions may still hold most of the front, so their size counts too.
         ranges = np.ptp([point.values for point in points], axis=0) + self.step
-        return float(np.clip(1 - self._distance(points, ranges), 0, super().progress(points)))
+        most = super().progress(points) if self.requested_resolution is None else 1.0
+        return float(np.clip(1 - 2 * self._distance(points, ranges), 0, most))
+
+    @property
+    def _requested_unit(self) -> Floats:
+        assert self.requested_resolution is not None
+        return np.maximum(self.requested_resolution, _TINY * self.step)
 
     def _distance(self, points: Sequence[Point], unit: Floats) -> float:
         """The additive ε-indicator of `points` against the bounds, in multiples of `unit`."""
