@@ -115,7 +115,7 @@ class BasnetInstance(BasnetData, Problem):
         return np.array([self.highest_cost, len(self.suppliers)])
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        solvers.chosen_limits(options, len(self.suppliers))
+        solvers.check_options(self, options)
 
     def bare(self, solution: Solution) -> Solution:
         return {"suppliers": solution["suppliers"]}

@@ -6,8 +6,10 @@ from typing import Any
 from sourcebench.models.basnet.instance import BasnetData
 from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.solver import Option, SolverSpec
+from sourcebench.models.mip.backends import BACKEND, check_backend
 
 LIMITS = Option("limits", "all", "The supplier limits to solve, such as 5,8 or 5-12.")
+_MODEL = Option("model", "tight", "The formulation.", choices=("tight", "printed"))
 
 _MAX_OFFERS_FOR_HIGHS = 400
 """Up to here, as at 20x20, `highs` takes a second or two."""
@@ -36,6 +38,15 @@ SOLVERS = (
         exact=True,
     ),
     SolverSpec(
+        "mip",
+        "sourcebench.models.basnet.exact.epsilon_constraint_mip:solve",
+        "The ε-constraint method on the Pyomo model, with any MIP back end and warm starts.",
+        options=(LIMITS, BACKEND, _MODEL),
+        exact=True,
+        starter="local",
+        starter_evaluations=_starter_evaluations,
+    ),
+    SolverSpec(
         "hybrid",
         "sourcebench.models.basnet.exact.branch_and_bound:solve",
         "Compiled branch-and-cut and branch-and-bound, with no MIP solver. The fastest to a proof.",
@@ -50,6 +61,14 @@ SOLVERS = (
 def preferred_solver(instance: BasnetData) -> str:
     """`highs` on a small instance, and otherwise `hybrid`."""
     return "highs" if instance.usable.sum() <= _MAX_OFFERS_FOR_HIGHS else "hybrid"
+
+
+def check_options(instance: BasnetData, options: Mapping[str, Any]) -> None:
+    chosen_limits(options, len(instance.suppliers))
+    if BACKEND.name in options:
+        offers = int(instance.usable.sum())  # each has a variable and a row
+        rows = offers + int(instance.usable.any(axis=1).sum()) + 1  # not counting those for rates
+        check_backend(options[BACKEND.name], offers + len(instance.suppliers), rows)
 
 
 def chosen_limits(options: Mapping[str, Any], suppliers: int) -> list[int]:

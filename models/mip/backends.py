@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from sourcebench.models.core.errors import InputError
+from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.solver import Option
 from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.numeric.arrays import Floats
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 TITLES = {"highs": "HiGHS", "scip": "SCIP", "gurobi": "Gurobi", "cplex": "CPLEX"}
 """The back ends that have an adapter. Each but the first has an extra of the same name."""
+_SIZE_LIMITED = ("gurobi", "cplex")
 
 BACKEND = Option(
     "backend", "highs", f"The MIP solver: {', '.join(TITLES)}, or another name that Pyomo knows."
@@ -59,7 +60,7 @@ class MipSolver(Protocol):
         options: Mapping[str, Any] | None = None,
         on_incumbent: Callable[[Floats], None] | None = None,
     ) -> SolveResult:
-        """Solves for at most about `seconds`. Raises `InputError` if the licence forbids it.
+        """Solves for at most about `seconds`. Raises `LicenceError` if the licence forbids it.
 
         `start` is a MIP start, as columns and their values. `on_incumbent` gets all columns of
         better solutions as they are found. A back end may ignore both. `options` have HiGHS's
@@ -88,13 +89,22 @@ def open_solver(model: Any, backend: str) -> MipSolver:
 
 
 @cache
-def check_backend(name: str) -> None:
-    """Raises `InputError` unless the back end is installed, licensed, and solves a tiny MIP."""
+def check_backend(name: str, variables: int = 0, rows: int = 0) -> None:
+    """Raises `InputError` unless the back end is installed, licensed, and solves a tiny MIP.
+
+    Its licence must also cover a model that has at least these `variables` and `rows`.
+    """
     if name == "highs":
         return
+    if "," in name:
+        raise InputError(
+            f"option backend is {short_repr(name)}: name one back end. Only bench takes several."
+        )
     from sourcebench.models.mip.program import solves_sample
 
-    if not solves_sample(_started(name)):
+    if (variables or rows) and name not in _SIZE_LIMITED:
+        check_backend(name)  # once for all sizes
+    elif not solves_sample(_started(name), variables, rows):
         raise InputError(
             f"back end {name!r} did not prove the optimum of a MIP with two variables. A back end "
             f"must handle integers and report its bound. Use one of {', '.join(TITLES)}."

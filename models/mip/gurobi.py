@@ -8,8 +8,8 @@ import gurobipy
 import numpy as np
 from gurobipy import GRB
 
-from sourcebench.models.core.errors import InputError
 from sourcebench.models.mip.program import DUAL_TOLERANCE, Answer, Program, Request, too_large
+from sourcebench.models.mip.result import LicenceError
 
 _PARAMETERS = {"MIPGap": 0.0, "MIPGapAbs": 0.0, "OptimalityTol": DUAL_TOLERANCE, "Threads": 1}
 _LIMITS = GRB.TIME_LIMIT, GRB.MEM_LIMIT, GRB.INTERRUPTED
@@ -25,7 +25,7 @@ class Gurobi:
         try:
             self._environment = gurobipy.Env(params={"OutputFlag": 0})
         except gurobipy.GurobiError as error:
-            raise InputError(
+            raise LicenceError(
                 f"Gurobi did not start ({error}). Check its licence, which GRB_LICENSE_FILE may "
                 "name, or use backend=highs or backend=scip."
             ) from None

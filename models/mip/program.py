@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
-from sourcebench.models.core.errors import InputError
+from sourcebench.models.mip.result import LicenceError
 from sourcebench.models.numeric.arrays import Bools, Floats
 
 TOLERANCE = 1e-6
@@ -91,25 +91,28 @@ class Backend(Protocol):
     def solve(self, program: Program, request: Request) -> Answer: ...
 
 
-def solves_sample(backend: Backend) -> bool:
-    """Whether it proves the optimum of a knapsack whose relaxation has a better value."""
+def solves_sample(backend: Backend, variables: int, rows: int) -> bool:
+    """Whether it proves the optimum of a knapsack of two items, padded to this size."""
+    padding, rows = (0, max(variables - 2, 0)), max(rows, 1)
+    entries = np.full(2 * rows, 2.0), np.tile([0, 1], rows), 2 * np.arange(rows + 1)
+    costs, upper = np.pad([-3.0, -2.0], padding), np.pad([1.0, 1.0], padding)
     sample = Program(
-        costs=np.array([-3.0, -2.0]),
-        lower=np.zeros(2),
-        upper=np.ones(2),
-        is_integer=np.ones(2, dtype=np.bool_),
-        matrix=csr_array([[2.0, 2.0]]),
-        row_lower=np.array([-np.inf]),
-        row_upper=np.array([3.0]),
+        costs=costs,
+        lower=np.zeros(len(costs)),
+        upper=upper,
+        is_integer=upper > 0,
+        matrix=csr_array(entries, (rows, len(costs))),
+        row_lower=np.full(rows, -np.inf),
+        row_upper=np.full(rows, 3.0),
     )
     x, bound, _ = backend.solve(sample, Request(60.0))
-    return x is not None and np.allclose([*x, bound], [1, 0, -3], atol=TOLERANCE)
+    return x is not None and np.allclose([*x[:2], bound], [1, 0, -3], atol=TOLERANCE)
 
 
-def too_large(title: str, program: Program, reason: object) -> InputError:
+def too_large(title: str, program: Program, reason: object) -> LicenceError:
     """The error for a model that a size-limited licence does not cover."""
     rows, columns = program.matrix.shape
-    return InputError(
+    return LicenceError(
         f"the licence of {title} does not cover a model of {columns:,} variables and {rows:,} rows "
         f"({str(reason).strip().rstrip('.')}). Install a full licence, or use backend=highs or "
         "backend=scip, which have no size limit."

@@ -1,9 +1,15 @@
-"""What a solve returns, on every back end."""
+"""What a solve returns or raises, on every back end."""
 
 from dataclasses import dataclass, field
 from typing import Literal
 
+from sourcebench.models.core.errors import InputError
+
 Ending = Literal["optimal", "infeasible", "stopped"]
+
+
+class LicenceError(InputError):
+    """A back end has no licence for a model. Its message needs no traceback."""
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,12 @@
 
 import math
 import time
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 import pyscipopt
+from pyomo.common.tee import redirect_fd
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from sourcebench.models.mip.program import Answer, Program, Request, finite_or_none, sparse_rows
@@ -19,6 +21,8 @@ _PARAMETERS = {
     "misc/catchctrlc": False,
     "heuristics/completesol/maxunknownrate": 1.0,  # a start may give only the few integers
 }
+_QUIET_TOLERANCE = 1e-7
+"""Below this, its LP solver may print a warning that no setting hides."""
 
 
 class Scip:
@@ -57,7 +61,8 @@ def _solve(model: Any, program: Program, request: Request, deadline: float) -> A
         model.attachEventHandlerCallback(lambda *_: report(incumbent()), found)
     model.setParam("limits/time", min(max(deadline - time.monotonic(), 0.0), model.infinity()))
     try:
-        model.optimizeNogil()
+        with redirect_fd(2) if request.tolerance < _QUIET_TOLERANCE else nullcontext():
+            model.optimizeNogil()
     except Exception:  # PySCIPOpt has no class for its errors, such as that of a failed LP
         return Answer()
     status = model.getStatus()

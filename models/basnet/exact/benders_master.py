@@ -16,7 +16,7 @@ from sourcebench.models.basnet.exact.limit_mip import (
     TUNED_OPTIONS,
     OnSet,
     Subproblem,
-    run_highs,
+    run_mip,
 )
 from sourcebench.models.basnet.formulation import (
     OBJECTIVE_SIZE,
@@ -69,7 +69,7 @@ def solve_benders(
         model.limit.set_value(limit)
         restrict(model, states, cuts.best)
         solver, incumbents = HighsSolver(model, _OPTIONS), []
-        outcome, _ = run_highs(solver, deadline - time.monotonic(), incumbents.append, cuts.best)
+        outcome, _ = run_mip(solver, deadline - time.monotonic(), incumbents.append, cuts.best)
         if outcome.ending == "infeasible" and cuts.best is not None:
             break  # a numerical error, since the best set is feasible
         value = instance.evaluator.min_cost + model.cost_unit * (outcome.bound - TOLERANCE)

@@ -8,6 +8,7 @@ from sourcebench.models.basnet.solvers import chosen_limits
 from sourcebench.models.core.errors import listed
 from sourcebench.models.core.problem import ROUNDING
 from sourcebench.models.core.run import Run
+from sourcebench.models.mip.backends import TITLES
 from sourcebench.models.numeric.arrays import Bools, Floats, Ints
 
 
@@ -77,11 +78,12 @@ class BoundTable:
     def _are_closed(self, limits: int | Ints) -> Bools:
         return np.asarray(self.bounds[limits] >= self.costs[limits] * (1 - ROUNDING))
 
-    def explain_open_limits(self) -> None:
-        """Sets the run's message if HiGHS has left limits open although time remained."""
+    def explain_open_limits(self, backend: str = "highs") -> None:
+        """Sets the run's message if the back end has left limits open although time remained."""
         if not self._run.done and (limits := self.open_limits()):
             self._run.message = (
-                f"HiGHS could not close limits {listed(limits)} to the precision of a proof. "
+                f"{TITLES.get(backend, backend)} could not close limits {listed(limits)} "
+                "to the precision of a proof. "
                 + ("" if self._instance.is_well_scaled else "The instance is badly scaled. ")
                 + "The bounds shown are valid. Try --solver hybrid."
             )

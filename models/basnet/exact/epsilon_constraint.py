@@ -12,6 +12,7 @@ from sourcebench.models.basnet.exact.covering import CoveringSearch
 from sourcebench.models.basnet.exact.limit_mip import Subproblem
 from sourcebench.models.basnet.exact.root_bounds import RootBounds, sample_roots
 from sourcebench.models.basnet.exact.tight_mip import TightMip
+from sourcebench.models.basnet.exact.time_sharing import turns
 from sourcebench.models.basnet.problem import BasnetInstance
 from sourcebench.models.basnet.proof import FREE, IN, OUT
 from sourcebench.models.core.proof import Proof
@@ -19,8 +20,6 @@ from sourcebench.models.core.run import Run
 from sourcebench.models.mip.process_pool import ProcessPool
 from sourcebench.models.numeric.arrays import Bools
 
-_TIME_FACTOR = 2.0
-"""A limit may use this multiple of its equal share of the time, since most need far less."""
 _COVERING_SECONDS = 0.003
 """Per offer: the longest time for the covering search."""
 _WIDE_GAP = 0.06
@@ -67,27 +66,12 @@ def _search_smallest_limits(instance: BasnetInstance, roots: RootBounds) -> Iter
 
 
 def _schedule(run: Run, roots: RootBounds) -> Iterator[Subproblem | None]:
-    """Yields a subproblem for each open limit, largest first. None marks the end of a pass.
-
-    HiGHS cannot resume a solve, so a limit that timed out is tried again only with more time:
-    twice as much, or all that is left.
-    """
-    table = roots.table
-    given: dict[int, float] = {}
-    while limits := table.open_limits()[::-1]:
-        before = dict(given)
-        for position, limit in enumerate(limits):
-            waiting = sum(not table.is_closed(other) for other in limits[position:])
-            share = run.seconds_left * _TIME_FACTOR * run.workers / max(waiting, 1)
-            seconds = min(max(share, 2 * given.get(limit, 0.0)), run.seconds_left)
-            if table.is_closed(limit) or seconds <= given.get(limit, 0.0):
-                continue
-            given[limit] = seconds
-            if (subproblem := _subproblem(roots, limit, seconds)) is not None:
-                yield subproblem
-        if given == before:
-            return
-        yield None
+    """Yields a subproblem for each turn of an open limit. None marks the end of a pass."""
+    for turn in turns(run, roots.table, run.workers):
+        if turn is None:
+            yield None
+        elif (subproblem := _subproblem(roots, *turn)) is not None:
+            yield subproblem
 
 
 def _subproblem(roots: RootBounds, limit: int, seconds: float) -> Subproblem | None:

@@ -1,4 +1,4 @@
-"""Solves one supplier limit with HiGHS, and checks the answer with the evaluator."""
+"""Solves one supplier limit with a MIP solver, and checks the answer with the evaluator."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -12,7 +12,8 @@ from sourcebench.models.basnet.formulation import OBJECTIVE_SIZE, set_cost_unit
 from sourcebench.models.basnet.problem import BasnetInstance
 from sourcebench.models.basnet.proof import cutoff_below, precision
 from sourcebench.models.basnet.scaling import extra_costs
-from sourcebench.models.mip.highs import HighsSolver, SolveResult
+from sourcebench.models.mip.backends import MipSolver, open_solver
+from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.numeric.arrays import Bools, Ints
 
 OnSet = Callable[[Bools], Any]
@@ -55,8 +56,8 @@ class Subproblem(NamedTuple):
     """The root's gap, as a fraction of the best cost above the base cost."""
 
 
-def run_highs(
-    solver: HighsSolver, seconds: float, on_set: OnSet, start: Bools | None, **options: Any
+def run_mip(
+    solver: MipSolver, seconds: float, on_set: OnSet, start: Bools | None, **options: Any
 ) -> tuple[SolveResult, Bools | None]:
     """Solves a model that has a binary `y` per supplier. Returns the outcome and the last set."""
     y = solver.columns(list(solver.model.y.values()))
@@ -76,7 +77,12 @@ class LimitMip:
     """A model of `formulation`, loaded once and solved at any limit."""
 
     def __init__(
-        self, instance: BasnetInstance, model: Any, options: Mapping[str, Any] | None = None
+        self,
+        instance: BasnetInstance,
+        model: Any,
+        *,
+        backend: str = "highs",
+        options: Mapping[str, Any] | None = None,
     ) -> None:
         self._instance, self.model = instance, model
         self._min_cost = instance.evaluator.min_cost
@@ -84,7 +90,7 @@ class LimitMip:
         extra = extra_costs(instance)
         typical = float(np.median(extra[extra > 0])) if extra.any() else 1.0
         set_cost_unit(model, max(self._min_cost - instance.base_cost, typical) / OBJECTIVE_SIZE)
-        self.solver = HighsSolver(model, options)
+        self.solver, self._options = open_solver(model, backend), options or {}
         self._best = np.inf
         self._failed_limits: set[int] = set()
 
@@ -104,8 +110,8 @@ class LimitMip:
         for settings in _SETTINGS:
             now = time.monotonic()
             until = now + (deadline - now) / (needed - len(bounds))
-            bound = self._solve_with(until, on_set, start, settings)
-            # No bound, although time remains, means that HiGHS failed with these settings.
+            bound = self._solve_with(until, on_set, start, {**self._options, **settings})
+            # No bound, although time remains, means that the solver failed with these settings.
             if bound > -np.inf or time.monotonic() >= until:
                 bounds.append(bound)
             bounds = [each for each in bounds if each <= self._best + precision(self._best, base)]
@@ -119,17 +125,17 @@ class LimitMip:
     def _solve_with(
         self, until: float, on_set: OnSet, start: Bools | None, settings: Mapping[str, Any]
     ) -> float:
-        """The lower bound that HiGHS gives with these settings, by the time `until`.
+        """The lower bound that the solver gives with these settings, by the time `until`.
 
-        Within its tolerances, HiGHS may buy from a supplier whose binary is nearly 0, or violate a
-        row, and so underestimate a set's cost. That set is then cut off, and HiGHS runs again.
+        Within its tolerances, it may buy from a supplier whose binary is nearly 0, or violate a
+        row, and so underestimate a set's cost. That set is then cut off, and it runs again.
         """
         model, base = self.model, self._instance.base_cost
         bound, cheapest_cut_off, cuts = -np.inf, np.inf, []
         self._rescale()
         for _ in range(_MAX_ROUNDS):
             seconds = until - time.monotonic()
-            outcome, selected = run_highs(self.solver, seconds, on_set, start, **settings)
+            outcome, selected = run_mip(self.solver, seconds, on_set, start, **settings)
             if selected is not None:
                 cost = self._instance.evaluator.cost(selected)
                 self._best = min(self._best, cost)

@@ -20,7 +20,7 @@ class TightMip:
 
     @cached_property
     def _mip(self) -> LimitMip:
-        return LimitMip(self._instance, tight_model(self._instance), TUNED_OPTIONS)
+        return LimitMip(self._instance, tight_model(self._instance), options=TUNED_OPTIONS)
 
     def solve_and_collect(self, subproblem: Subproblem) -> tuple[float, list[Bools]]:
         """`solve` for another thread or process: it returns the sets found, with the bound."""

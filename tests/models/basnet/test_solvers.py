@@ -16,7 +16,7 @@ from solving import run_solver
 from sourcebench.data.formats.fronts import front_to_document
 from sourcebench.models.core.errors import InputError
 
-EXACT = ("highs", "highs-plain", "hybrid")
+EXACT = ("highs", "highs-plain", "mip", "hybrid")
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -176,6 +176,7 @@ def test_a_missing_back_end_says_how_to_install_it(backend, module, monkeypatch)
     ("name", "message"),
     [
         ("gurobbi", "unknown back end 'gurobbi'. Did you mean 'gurobi'"),
+        ("highs,scip", "name one back end"),
         ("SCIP", "Did you mean 'scip'"),
         ("_mock_cbc", "unknown back end"),
         ("baron", "'baron' is not installed"),
