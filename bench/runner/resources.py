@@ -16,7 +16,17 @@ from sourcebench.models.core.errors import InputError, short_repr
 
 _BYTES_PER = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 _MIN_MEMORY = 2**20
-_LIBRARIES = ("sourcebench", "numpy", "numba", "highspy", "pyomo", "pymoo")
+_LIBRARIES = (
+    "sourcebench",
+    "numpy",
+    "numba",
+    "highspy",
+    "pyomo",
+    "pymoo",
+    "pyscipopt",
+    "gurobipy",
+    "cplex",
+)
 
 
 def parse_memory(size: str | int | None) -> int | None:

@@ -28,6 +28,7 @@ from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.run import Run
 from sourcebench.models.core.solver import Solver, SolverSpec
+from sourcebench.models.mip.result import LicenceError
 
 _COMPILE_SECONDS = 1800.0
 _IMPORT_SECONDS = 120.0
@@ -71,6 +72,8 @@ class _Worker:
                 ending = self._run(self._instance, job, spec, solver)
         except MemoryError as error:
             ending = messages.Failed("out-of-memory", _cause(error))
+        except LicenceError as error:
+            ending = messages.Failed("crashed", str(error))
         except BaseException as error:
             ending = messages.Failed("crashed", _cause(error))
         if os.getpid() != self._pid:  # a process that the solver forked has returned
