@@ -21,6 +21,7 @@ from sourcebench.bench.solvers.user_solvers import (
     is_auto,
     spec_of,
 )
+from sourcebench.bench.suites.backend_grid import with_backend_grid
 from sourcebench.bench.suites.folder import Manifest, PlannedInstance, PlannedRun, RunFolder
 from sourcebench.bench.suites.suite import MAX_RUNS, SolverConfig, Suite, combinations, seed_list
 from sourcebench.data.formats.files import located
@@ -108,13 +109,14 @@ class _Planner:
             solver = fixed or auto_solver(instance)
             source = self._source(instance.problem, solver)
             with located(f"{label} on {name}"):
+                spec = spec_of(instance.problem, solver)
+                config = with_backend_grid(config, spec, label, self._suite.options)
                 for full_label, job in self._jobs(instance, config, solver, label):
                     key = run_key(instance.sha256, source, job)
-                    exact = spec_of(instance.problem, solver).exact
                     self._add_run(
                         PlannedRun(instance=name, solver=full_label, seed=job.seed, key=key)
                     )
-                    order = not exact, self._labels[full_label]
+                    order = not spec.exact, self._labels[full_label]
                     self._steps.setdefault(key, PendingRun(key, name, job, order))
         instance.check_feasible()
         return True
