@@ -34,6 +34,7 @@ def verify(
     *,
     reprove: bool = False,
     solver: str | None = None,
+    options: Mapping[str, Any] | None = None,
     time_limit: str | float | None = None,
     workers: int = 1,
     on_progress: OnProgress | None = None,
@@ -46,13 +47,14 @@ def verify(
         reprove: Whether to check the bounds too, by solving again. The other arguments need it.
         solver: The exact solver for that; by default one other than the front's. `"auto"` also
             never runs the front's own.
+        options: That solver's options, such as `{"backend": "scip"}` for `mip`.
         time_limit: Such as `"10m"`; 2 hours by default. The solve ends once all is decided.
         workers: How many cores it may use.
         on_progress: As for `solve`.
     """
-    if not reprove and (solver, time_limit, workers) != (None, None, 1):
+    if not reprove and (options or (solver, time_limit, workers) != (None, None, 1)):
         raise InputError(
-            "a solver, a time limit and workers are for solving again. Add --reprove "
+            "a solver, options, a time limit and workers are for solving again. Add --reprove "
             "(reprove=True in Python), or leave them out."
         )
     budget = Budget.of(time_limit)
@@ -62,7 +64,7 @@ def verify(
     if not (reprove and outcome.ok):
         return outcome
     stated = front_from_document(document)
-    return reproved(problem, stated, outcome, solver, budget, workers, on_progress)
+    return reproved(problem, stated, outcome, solver, budget, workers, on_progress, options)
 
 
 def score(

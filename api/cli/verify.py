@@ -26,6 +26,7 @@ def command(
         str | None,
         typer.Option(metavar="NAME", help="The exact solver for --reprove; not the front's own."),
     ] = None,
+    settings: options.Settings = None,
     time_limit: options.TimeLimit = None,
     workers: options.Workers = 1,
     as_json: options.Json = False,
@@ -40,6 +41,7 @@ def command(
       sourcebench solve feng-airline -o front.json
       sourcebench verify feng-airline front.json
       sourcebench verify feng-airline front.json --reprove --time-limit 10m
+      sourcebench verify feng-airline front.json --reprove --solver mip --set backend=scip
     """
     with output.progress("Solving again") if reprove else nullcontext() as show_progress:
         outcome = sourcebench.verify(
@@ -47,6 +49,7 @@ def command(
             front,
             reprove=reprove,
             solver=solver,
+            options=options.pairs("--set", settings),
             time_limit=time_limit,
             workers=workers,
             on_progress=show_progress and (lambda now: show_progress(now.fraction, now.detail)),

@@ -1,6 +1,8 @@
 """Checks a front's bounds by solving its instance again with another exact solver."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from sourcebench.bench.references.solving import make_job, solve_exactly
 from sourcebench.bench.references.store import ReferenceStore
@@ -12,6 +14,7 @@ from sourcebench.models.core.errors import InputError, SourcebenchError, listed,
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.proof import BoundCheck, Proof, bound_check
+from sourcebench.models.mip.backends import BACKEND
 
 
 def reproved(
@@ -22,6 +25,7 @@ def reproved(
     budget: Budget,
     workers: int,
     on_progress: OnProgress | None,
+    options: Mapping[str, Any] | None = None,
 ) -> Verification:
     """`outcome`, which found no fault in `stated`, with a verdict on each bound.
 
@@ -30,8 +34,12 @@ def reproved(
     proof = stated.proof
     if proof is None:
         return outcome
-    name = _other_solver(instance, stated.solver, solver)
-    job = make_job(instance, name, budget, workers=workers)
+    options = options or {}
+    first = stated.solver.partition("[")[0]  # `bench` adds the values of a grid
+    name = _other_solver(instance, first, solver, stated.options.get(BACKEND.name), options)
+    job = make_job(instance, name, budget, options=options, workers=workers)
+    if BACKEND.name in job.options:
+        name += f"[{BACKEND.name}={job.options[BACKEND.name]}]"
     instance.check_feasible()
 
     def is_decided(front: Front) -> bool:
@@ -64,24 +72,34 @@ def _checks(proof: Proof, front: Front) -> list[BoundCheck]:
     return [bound_check(each.bound, each.refutation, confirmed=False) for each in own]
 
 
-def _other_solver(instance: Problem, first: str, chosen: str | None) -> str:
-    names = [spec.name for spec in instance.exact_solvers]
+def _other_solver(
+    instance: Problem,
+    first: str,
+    chosen: str | None,
+    first_backend: str | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> str:
+    """A solver other than `first`, which counts as another if `options` change its back end."""
+    names, options = [spec.name for spec in instance.exact_solvers], options or {}
+    backend = BACKEND.read(options.get(BACKEND.name, BACKEND.default))
+    is_changed = first_backend not in (None, backend)
     # The last solver is preferred: by convention it shares the least code with the first.
-    others = [name for name in dict.fromkeys([*names[-1:], *names]) if name != first]
+    others = [name for name in dict.fromkeys([*names[-1:], *names]) if name != first or is_changed]
     if not others:
         raise InputError(
             f"--reprove needs an exact solver other than {first}, and {instance.problem} has none. "
             "Leave it out."
         )
     if chosen is None:
-        return others[0]
+        takers = (spec.name for spec in instance.exact_solvers if BACKEND in spec.options)
+        chosen = next(takers, others[0]) if BACKEND.name in options else others[0]
     if means_auto(instance.problem, chosen):
         preferred = auto_solver(instance)
         return others[0] if preferred == first else preferred
-    if chosen == first:
+    if chosen == first and not is_changed:
         raise InputError(
             f"solver is {chosen!r}, which made this front: it would repeat its own mistakes. "
-            f"Choose from: {listed(others)}."
+            f"Choose from: {listed(others)}{', or set another backend' if first_backend else ''}."
         )
     if chosen not in others:
         raise InputError(unknown(f"exact {instance.problem} solver", chosen, others))

@@ -1,6 +1,7 @@
 import pytest
 from commands import run
 from false_proofs import CASE
+from mip_backends import needs
 from solving import run_solver
 
 import sourcebench
@@ -38,6 +39,18 @@ def test_reprove_confirms_a_true_proof_with_another_solver(name, solver, other):
     assert {check["verdict"] for check in document["bounds"]} == {"confirmed"}
 
 
+@needs("scip")
+def test_another_back_end_counts_as_another_solver(tmp_path):
+    case, front = tmp_path / "case.json", tmp_path / "front.json"
+    sourcebench.save(CASE, case)
+    sourcebench.save(run_solver(CASE, "mip"), front)
+    same = run("verify", case, front, "--reprove", "--solver", "mip")
+    assert same.status == 2 and "or set another backend" in same.err
+    other = run("verify", case, front, "--reprove", "--set", "backend=scip", "--json").json
+    assert other["reproved_by"] == "mip[backend=scip]"
+    assert {check["verdict"] for check in other["bounds"]} == {"confirmed"}
+
+
 def test_reprove_confirms_nothing_without_time(exact):
     outcome = sourcebench.verify(CASE, exact, reprove=True, time_limit=1e-6, solver="highs")
     assert (outcome.ok, outcome.undecided_because) == (True, "there was no time")
@@ -50,6 +63,8 @@ def test_reprove_confirms_nothing_without_time(exact):
         ({"reprove": True, "solver": "highs-plain"}, "made this front"),
         ({"reprove": True, "solver": "mga"}, "unknown exact basnet solver 'mga'"),
         ({"solver": "hybrid"}, "Add --reprove"),
+        ({"options": {"backend": "scip"}}, "Add --reprove"),
+        ({"reprove": True, "options": {"backend": "scp"}}, "Did you mean 'scip'"),
     ],
 )
 def test_reprove_needs_another_exact_solver(exact, keywords, message):
