@@ -30,15 +30,16 @@ def dot(numbers, variables):
     return sum(float(number) * variables[at] for at, number in enumerate(numbers))
 
 
-def market_split(rows=5, columns=40):
+def market_split(rows=5, columns=40, solution=None):
     """Cornuéjols and Dawande's problem: solutions are easy to find, and the bound stays at 7."""
     weights = np.random.default_rng(0).integers(0, 100, (rows, columns))
     model = pyo.ConcreteModel()
     model.x = pyo.Var(range(columns), domain=pyo.Binary)
     model.miss = pyo.Var(range(rows), (-1, 1), bounds=(0, None))
     model.rows = pyo.ConstraintList()
+    sides = weights.sum(axis=1) // 2 if solution is None else weights @ solution
     for at, row in enumerate(weights):
-        model.rows.add(dot(row, model.x) + model.miss[at, 1] - model.miss[at, -1] == row.sum() // 2)
+        model.rows.add(dot(row, model.x) + model.miss[at, 1] - model.miss[at, -1] == sides[at])
     model.cost = pyo.Objective(expr=7 + sum(model.miss.values()))
     return model
 
@@ -118,6 +119,14 @@ def test_a_time_out_gives_the_dual_bound_and_is_never_infeasible(backend):
         assert result.ending == "stopped"
         assert result.bound <= 7 + 1e-6
         assert result.objective is None or result.objective > 7.5
+
+
+@pytest.mark.parametrize("backend", ADAPTED)
+def test_a_start_of_only_the_integers_is_used(backend):
+    solution = np.arange(60) % 2  # no solver would find it
+    solver = open_solver(model := market_split(7, 60, solution), backend)
+    result = solver.solve(30, start=(solver.columns(list(model.x.values())), solution))
+    assert (result.ending, result.objective) == ("optimal", pytest.approx(7))
 
 
 @pytest.mark.parametrize("backend", ADAPTED)
