@@ -1,8 +1,10 @@
 """A benchmark's result in words: the best solver, its gap, and how certain both are."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
+from sourcebench.bench.scoring.performance_profile import ExactComparison
 from sourcebench.bench.scoring.statistics import Estimate, RankTest
+from sourcebench.bench.suites.results import BenchResult
 from sourcebench.models.core.errors import counted, listed
 from sourcebench.models.core.indicators import format_percent
 from sourcebench.reports.groups import RunGroup, hypervolume_gap
@@ -12,12 +14,55 @@ from sourcebench.reports.text import duration
 _REFERENCE_NAMES = {"proven": "the proven front", "sampled": "the known front"}
 
 
-def headline_sentences(group: RunGroup) -> list[str]:
+def headlines(
+    result: BenchResult, groups: Sequence[RunGroup]
+) -> list[tuple[str | None, list[str]]]:
+    """Each headline's sentences, after its kind of reference, if it depends on one.
+
+    Exact solvers that can be compared by their proofs are not ranked by the hypervolume gap.
+    """
+    exact = {each.problem: each for each in result.compare_exact()}
+    ranked = (g for g in groups if not (g.is_exact and g.problem in exact))
+    return [
+        *((g.reference_kind, headline_sentences(g, proofs=g.problem not in exact)) for g in ranked),
+        *((None, _exact_sentences(each)) for each in exact.values()),
+    ]
+
+
+def instances_of(comparison: ExactComparison) -> str:
+    """The name of its one instance, or the number of instances."""
+    names = comparison.instances
+    return names[0] if len(names) == 1 else counted(len(names), f"{comparison.problem} instance")
+
+
+def _exact_sentences(comparison: ExactComparison) -> list[str]:
+    count, (best, second, *_) = len(comparison.instances), comparison.solvers
+    start = f"On {instances_of(comparison)},"
+    if best.rank_key == second.rank_key:
+        lead = f"{start} no exact solver comes first."
+    else:
+        lead = f"{start} {best.solver} comes first among the exact solvers in these runs."
+    sentences = [lead]
+    for each in comparison.solvers:
+        claim = f"{each.solver} proved {each.proven()} of {counted(count, 'front')}"
+        if each.proven() == count:
+            mean = " in the geometric mean" if count > 1 else ""
+            sentences.append(f"{claim}, taking {duration(each.mean_seconds)}{mean}.")
+        else:
+            gap = f"a {'mean ' if count > 1 else ''}gap of {format_percent(each.mean_gap_left)}"
+            sentences.append(f"{claim}, and left {gap}.")
+    if comparison.left_out:
+        left_out = counted(comparison.left_out, "instance")
+        sentences.append(f"This leaves out {left_out} that only some of them ran on.")
+    return sentences
+
+
+def headline_sentences(group: RunGroup, *, proofs: bool = True) -> list[str]:
     """The first sentence names the best solver, and the others add details and warnings."""
-    ranked = group.rankable
+    ranked, proven = group.rankable, _proofs(group) if proofs else ()
     if ranked is None:
         cause = "the reference has no points, or some solver has no runs"
-        return [f"No solver can be ranked on {group.title}: {cause}.", *_proofs(group)]
+        return [f"No solver can be ranked on {group.title}: {cause}.", *proven]
     best = ranked.by_solver[ranked.ranking[0]]
     sentences = [_winner(ranked, best), _certainty(best), *_own_indicators(best), *_tests(ranked)]
     if left_out := len(group.by_instance) - len(ranked.by_instance):
@@ -29,7 +74,7 @@ def headline_sentences(group: RunGroup) -> list[str]:
             f"{counted(empty, 'run')} found nothing. Such a run has a hypervolume gap of 100%, and "
             "is left out of the indicators that need a solution, such as IGD+."
         )
-    return list(filter(None, [*sentences, *_proofs(group)]))
+    return list(filter(None, [*sentences, *proven]))
 
 
 def _winner(ranked: RunGroup, best: RunGroup) -> str:
@@ -113,7 +158,7 @@ def _distance(runs: RunGroup) -> str:
 def _proofs(group: RunGroup) -> Iterator[str]:
     for name, runs in group.by_solver.items():
         if runs.is_exact and group.reference_kind != "sampled":
-            proven = {run.instance_name for run in runs.runs if run.front.status == "complete"}
+            proven = {run.instance_name for run in runs.runs if run.seconds_to_proof is not None}
             yield (
                 f"{name} proved {len(proven)} of {counted(len(runs.by_instance), 'front')}, taking "
                 f"{duration(runs.seconds)}{' on average' if len(runs.by_instance) > 1 else ''}."

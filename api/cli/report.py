@@ -10,28 +10,42 @@ from sourcebench.cli import options, output
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that bench wrote.")],
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="One or more folders that bench wrote.")
+    ],
+    target: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="DIR",
+            help="Write it here.  [default: DIR; for several, DIR/combined in the first]",
+        ),
+    ] = None,
     pdf: Annotated[bool, typer.Option("--pdf", help="Write each figure as PDF too.")] = False,
     as_json: options.Json = False,
     no_sampling: options.NoSampling = False,
 ) -> None:
-    """Rewrite a bench folder's report, tables and figures.
+    """Write the report, tables and figures of one bench folder, or of several together.
 
-    Nothing is solved again. Runs are scored against the best reference known now.
+    Nothing is solved again. Runs are scored against the best reference known now. Several
+    folders are compared as one benchmark, with a warning if their budgets or machines differ.
 
     Examples:
       sourcebench bench feng-airline --solver mots --solver nsga2 -o results
       sourcebench report results --pdf
+      sourcebench report before after -o comparison
     """
     from sourcebench.bench.solvers.unread_options import warn_of_unread_options
-    from sourcebench.reports import summary, write_report
+    from sourcebench.reports import summaries, write_report
 
     with output.progress("Writing the report"):
-        result = sourcebench.load_results(folder)
-        page = write_report(result, folder, pdf=pdf, sampling=not no_sampling)
+        result = sourcebench.load_results(folders)
+        target = target or result.folder or folders[0] / "combined"
+        page = write_report(result, target, pdf=pdf, sampling=not no_sampling)
     warn_of_unread_options([run.front for run in result.runs])
     if as_json:
         output.emit({**result.to_document(), "report": str(page)})
     else:
-        output.show(summary(result))
+        output.show(*summaries(result))
     output.note(f"Wrote {page}.")

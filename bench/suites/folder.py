@@ -153,16 +153,19 @@ class RunFolder:
 
 
 class StoredInstances(Mapping[str, Problem]):
-    """A folder's instances by name. They are read on demand, and only the last few are cached."""
+    """Stored instances by name. They are read on demand, and only the last few are cached."""
 
-    def __init__(self, folder: RunFolder, checksums: Mapping[str, str]) -> None:
-        self._folder = folder
+    def __init__(
+        self, folder: RunFolder | Mapping[str, RunFolder], checksums: Mapping[str, str]
+    ) -> None:
+        """`folder` holds them all, or gives the folder of each."""
+        self._folders = folder if isinstance(folder, Mapping) else dict.fromkeys(checksums, folder)
         self._checksums = dict(checksums)
         self._cache: dict[str, Problem] = {}
 
     def __getitem__(self, name: str) -> Problem:
         cached = self._cache.pop(name, None)
-        self._cache[name] = cached or self._folder.read_instance(self._checksums[name], name)
+        self._cache[name] = cached or self._folders[name].read_instance(self._checksums[name], name)
         if len(self._cache) > _CACHE_SIZE:
             del self._cache[next(iter(self._cache))]
         return self._cache[name]

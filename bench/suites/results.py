@@ -1,8 +1,9 @@
-"""The runs in a `bench` folder, scored against the best reference known now."""
+"""The runs in one or more `bench` folders, scored against the best reference known now."""
 
+import os
 import warnings
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,12 +12,25 @@ from sourcebench.bench.references.store import best_known
 from sourcebench.bench.runner.record import Record
 from sourcebench.bench.scoring.collector import Collector, withdrawn
 from sourcebench.bench.scoring.merging import bare_front, merged, reevaluated
-from sourcebench.bench.scoring.score import Score, Scorer
+from sourcebench.bench.scoring.performance_profile import (
+    Attempt,
+    ExactComparison,
+    compare,
+    gap_left,
+)
+from sourcebench.bench.scoring.score import Scorer
 from sourcebench.bench.scoring.trace import Trace
 from sourcebench.bench.solvers.auto import AUTO
 from sourcebench.bench.solvers.problem_hash import proof_source
 from sourcebench.bench.suites.folder import PlannedRun, RunFolder, StoredInstances
-from sourcebench.models.core.budget import Budget
+from sourcebench.bench.suites.matching import (
+    differences,
+    folder_names,
+    matched_instances,
+    with_distinct_labels,
+)
+from sourcebench.bench.suites.run_result import MissingRun, RunResult
+from sourcebench.models.core.budget import POLICY_SECONDS
 from sourcebench.models.core.errors import ContradictionError, InputError
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
@@ -24,67 +38,6 @@ from sourcebench.models.core.schema import FORMAT
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-@dataclass(frozen=True)
-class RunResult:
-    """One solver on one instance with one seed."""
-
-    instance_name: str
-    instance_sha256: str
-    solver: str
-    """Its label, which includes the values of a grid of options."""
-    options: Mapping[str, Any]
-    seed: int
-    budget: Budget
-    """With the solver's defaults filled in."""
-    front: Front
-    """Without derived details, such as order quantities, which `instance.evaluate` adds."""
-    trace: Trace
-    score: Score
-    """The score of what the run yielded, even if it then failed."""
-    failure: str | None = None
-    """The cause of a crash, a hang or a lack of memory; `front.stopped` says which."""
-    cpu_seconds: float = 0.0
-    peak_memory: int = 0
-    """Resident bytes of the worker and its children."""
-    environment: Mapping[str, Any] = field(default_factory=dict)
-    """Versions and hardware."""
-
-    @property
-    def crashed(self) -> bool:
-        """Whether it failed other than by overrunning its time limit."""
-        return self.front.stopped in ("crashed", "out-of-memory")
-
-    def to_row(self) -> dict[str, Any]:
-        """The run as a flat table row."""
-        front = self.front
-        return {
-            "instance": self.instance_name,
-            "problem": front.problem,
-            "solver": self.solver,
-            "seed": self.seed,
-            "status": front.status,
-            "stopped": front.stopped,
-            "failure": self.failure,
-            "points": len(front.points),
-            "seconds": front.seconds,
-            "cpu_seconds": self.cpu_seconds,
-            "peak_memory": self.peak_memory,
-            "evaluations": front.evaluations,
-            "rejected": front.rejected,
-            "reference": self.score.reference,
-            **self.score.indicators,
-        }
-
-
-@dataclass(frozen=True)
-class MissingRun:
-    """A run that was asked for and has no record."""
-
-    instance_name: str
-    solver: str
-    seed: int
 
 
 @dataclass(frozen=True)
@@ -102,8 +55,11 @@ class BenchResult:
     """For each instance, the generated family that it belongs to, or else its own name."""
     name: str = "bench"
     folder: Path | None = None
+    """Where it was read from, if that is one folder."""
     reused: int = 0
     """How many runs `bench` found finished, and did not repeat."""
+    differences: tuple[str, ...] = ()
+    """For several folders, a sentence on each difference in budgets, machines or versions."""
 
     @property
     def solvers(self) -> list[str]:
@@ -122,6 +78,17 @@ class BenchResult:
             for run in self.runs
             if instance in (None, run.instance_name) and solver in (None, run.solver)
         ]
+
+    def compare_exact(self) -> list[ExactComparison]:
+        """For each problem on which several exact solvers ran, their times, gaps and profiles."""
+        attempts: dict[str, dict[str, dict[str, list[Attempt]]]] = defaultdict(dict)
+        for run in self.runs:
+            if run.gap_left is not None:
+                limit = run.budget.seconds or POLICY_SECONDS
+                solvers = attempts[run.front.problem].setdefault(run.instance_name, {})
+                attempt = Attempt(run.seconds_to_proof, limit, run.gap_left)
+                solvers.setdefault(run.solver, []).append(attempt)
+        return list(filter(None, (compare(*each) for each in attempts.items())))
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per run, with a column for each indicator."""
@@ -152,46 +119,87 @@ class BenchResult:
                 {"instance": run.instance_name, "solver": run.solver, "seed": run.seed}
                 for run in self.missing
             ],
+            "exact_comparisons": [each.to_document() for each in self.compare_exact()],
+            "differences": list(self.differences),
         }
 
 
-def load_results(folder: str | Path) -> BenchResult:
-    """Reads a `folder` that `bench` wrote. A refuted proof is left out, with a warning."""
-    stored = RunFolder(folder)
-    manifest = stored.read_manifest()
-    instances = StoredInstances(stored, {each.name: each.sha256 for each in manifest.instances})
-    planned: dict[str, list[PlannedRun]] = defaultdict(list)
-    for run in manifest.runs:
-        planned[run.instance].append(run)
-    references, runs, missing = {}, [], []
-    for name, source in ((each.name, each.source) for each in manifest.instances):
-        instance = instances[name]
-        records = {run.key: _readable_record(stored, run.key) for run in planned[name]}
-        if source != proof_source(instance.problem):
-            warnings.warn(
-                f"{name}: the code of {instance.problem} has changed since these runs. Their "
-                "solutions are evaluated again, without proofs. Run `bench` again to repeat them.",
-                stacklevel=2,
-            )
-            records = {
-                key: each and _solutions_only(instance, each) for key, each in records.items()
-            }
-        elif not instance.is_well_scaled:  # an earlier evaluator had a looser tolerance
-            records = {key: each and _checked(instance, each) for key, each in records.items()}
-        reference = best_known(instance, stored.references(fresh=manifest.fresh_references)).front
-        fronts = [record.front for _, record in sorted(records.items()) if record is not None]
-        reference = bare_front(instance, merged(instance, reference, fronts))
-        references[name] = replace(reference, instance_name=name)
-        scorer = Scorer(instance, references[name])
-        for run in planned[name]:
-            if (record := records[run.key]) is None:
-                missing.append(MissingRun(name, run.solver, run.seed))
-            else:
-                runs.append(_scored(instance, run, record, scorer))
-    families = {each.name: each.family for each in manifest.instances}
-    return BenchResult(
-        instances, references, tuple(runs), tuple(missing), families, manifest.name, stored.path
+def load_results(folder: str | Path | Iterable[str | Path], *others: str | Path) -> BenchResult:
+    """Reads what `bench` wrote. A refuted proof is left out, with a warning.
+
+    With several folders, instances are matched by checksum and their references are merged. A label
+    that clashes gets its folder's name. Differing budgets, machines and versions give warnings.
+
+    Args:
+        folder: A folder that `bench` wrote, or a list of them.
+        *others: More such folders.
+    """
+    given = [*([folder] if isinstance(folder, str | os.PathLike) else folder), *others]
+    folders = list({Path(each).resolve(): RunFolder(each) for each in given}.values())
+    if not folders:
+        raise InputError(
+            "there are no folders to read. Name one that `sourcebench bench -o` wrote."
+        )
+    manifests = [each.read_manifest() for each in folders]
+    planned: dict[tuple[int, str], list[PlannedRun]] = defaultdict(list)
+    for position, manifest in enumerate(manifests):
+        for run in manifest.runs:
+            planned[position, run.instance].append(run)
+    matches, names = matched_instances(manifests), folder_names([each.path for each in folders])
+    instances = StoredInstances(
+        {each.name: folders[min(each.entries)] for each in matches},
+        {each.name: each.sha256 for each in matches},
     )
+    references: dict[str, Front] = {}
+    found: list[tuple[str, RunResult | MissingRun]] = []
+    for match in matches:
+        instance, known, records = instances[match.name], [], {}
+        for at, entry in match.entries.items():
+            keys = sorted({run.key for run in planned[at, entry.name]})
+            own = {key: _readable_record(folders[at], key) for key in keys}
+            records[at] = _usable(instance, own, entry.source)
+            stores = folders[at].references(fresh=manifests[at].fresh_references)
+            known.append(best_known(instance, stores).front)
+        fronts = [*known[1:], *(r.front for own in records.values() for r in own.values() if r)]
+        reference = bare_front(instance, merged(instance, known[0], fronts))
+        references[match.name] = replace(reference, instance_name=match.name)
+        scorer = Scorer(instance, references[match.name])
+        for at, entry in match.entries.items():
+            for run in planned[at, entry.name]:
+                if (record := records[at][run.key]) is None:
+                    found.append((names[at], MissingRun(match.name, run.solver, run.seed)))
+                else:
+                    found.append((names[at], _scored(instance, run, record, scorer)))
+    runs = with_distinct_labels(found)
+    notes = tuple(differences(found))
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return BenchResult(
+        instances,
+        references,
+        runs=tuple(run for run in runs if isinstance(run, RunResult)),
+        missing=tuple(run for run in runs if isinstance(run, MissingRun)),
+        families={each.name: each.family for each in matches},
+        name=", ".join(dict.fromkeys(each.name for each in manifests)),
+        folder=None if folders[1:] else folders[0].path,
+        differences=notes,
+    )
+
+
+def _usable(
+    instance: Problem, records: dict[str, Record | None], source: str | None
+) -> dict[str, Record | None]:
+    """The records, less what the present code of the problem does not support."""
+    if source != proof_source(instance.problem):
+        warnings.warn(
+            f"{instance.name}: the code of {instance.problem} has changed since these runs. Their "
+            "solutions are evaluated again, without proofs. Run `bench` again to repeat them.",
+            stacklevel=3,
+        )
+        return {key: each and _solutions_only(instance, each) for key, each in records.items()}
+    if not instance.is_well_scaled:  # an earlier evaluator had a looser tolerance
+        return {key: each and _checked(instance, each) for key, each in records.items()}
+    return records
 
 
 def _readable_record(folder: RunFolder, key: str) -> Record | None:
@@ -249,4 +257,5 @@ def _scored(instance: Problem, run: PlannedRun, record: Record, scorer: Scorer) 
         cpu_seconds=record.cpu_seconds,
         peak_memory=record.peak_memory,
         environment=record.environment,
+        gap_left=gap_left(instance, front),
     )

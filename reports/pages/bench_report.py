@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 from sourcebench.bench.suites.results import BenchResult
 from sourcebench.models.core.errors import counted
 from sourcebench.reports.groups import RunGroup, comparable_groups, evenly_spaced, hypervolume_gap
-from sourcebench.reports.headline import headline_sentences
+from sourcebench.reports.headline import headlines
 from sourcebench.reports.indicator_labels import REFERENCE_MEANINGS
 from sourcebench.reports.pages.page import Plot, save_plot, write_page
 from sourcebench.reports.plots import gaps
 from sourcebench.reports.plots.curves import progress_curves
 from sourcebench.reports.plots.fronts import MAX_UNITS, units_figure
-from sourcebench.reports.tables import bench_details
+from sourcebench.reports.plots.performance_profile import profile_figure
+from sourcebench.reports.tables import bench_details, exact_solvers
 from sourcebench.reports.tables.bench_summary import summary_table
 from sourcebench.reports.tables.table import Table
 
@@ -25,7 +26,7 @@ _MAX_INSTANCES_DRAWN = 6
 """How many instances get their own plots. Each group of runs gets at least one."""
 _MAX_ROWS = 60
 _MAX_UNITS_DRAWN = 3
-_TOPICS = ("fronts", "limits", "progress", "attainment")
+_TOPICS = ("profile", "fronts", "limits", "progress", "attainment")
 _LIMITS = "A line is missing where half the runs or more have no solution."
 _PROGRESS = (
     "A marker shows when a solver's last run ended, and the legend gives its final gap. A solution "
@@ -33,6 +34,9 @@ _PROGRESS = (
 )
 _TARGETS = ", ".join(f"{100 * each:g}%" for each in gaps.TARGETS)
 _ATTAINMENT = f"The targets are hypervolume gaps of {_TARGETS}. Higher and earlier is better."
+_PROFILE = (
+    "Higher is better. A curve starts at the share of instances on which its solver is fastest."
+)
 _Figures = Iterator[tuple[str, Figure, str]]
 """Each figure with its topic and its description."""
 
@@ -49,8 +53,11 @@ def write_report(
         sampling: If false, every instance, unit and row is shown, however long that takes.
     """
     folder, groups = Path(folder), comparable_groups(result)
+    exact = result.compare_exact()
     tables = {
         "summary": summary_table(result, groups),
+        "exact": exact_solvers.exact_table(exact),
+        "proofs": exact_solvers.proof_table(exact),
         "failures": bench_details.failure_table(result),
         "comparisons": bench_details.comparison_table(groups),
         "anova": bench_details.anova_table(groups),
@@ -68,6 +75,7 @@ def write_report(
     if len(drawn) < total:
         note = f"Drawn for {len(drawn)} of the {total:,} instances, evenly spaced."
     figures = chain(
+        (("profile", profile_figure(each, result.solvers), _PROFILE) for each in exact),
         *(_instance_figures(result, runs, note, sampling) for runs in drawn),
         *(_group_figures(result, group, sampling) for group in groups),
     )
@@ -79,7 +87,8 @@ def write_report(
         "report.html",
         title="Benchmark report" + ("" if result.name == BenchResult.name else f": {result.name}"),
         size=", ".join(counted(len(things), noun) for noun, things in sizes.items()),
-        headlines=[(group.reference_kind, headline_sentences(group)) for group in groups],
+        headlines=headlines(result, groups),
+        differences=result.differences,
         reference_meanings=REFERENCE_MEANINGS,
         limit_name=limits.pop() if len(limits) == 1 else "limit",
         unfinished=len(result.failures) + len(result.missing),

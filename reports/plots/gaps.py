@@ -104,7 +104,7 @@ def attainment_over_run(curves: Curves, group: RunGroup, solvers: Sequence[str])
         shares[solver] = curves.checkpoints, reached.mean(axis=(0, 2))
     with figures.drawing(group.title) as figure:
         label = f"targets reached\n({group.reference_kind} reference)"
-        axes = _distributions(figure, shares, solvers, label, _sample_note(curves))
+        axes = distributions(figure, shares, solvers, label, _sample_note(curves))
         _clock_axis(axes, curves)
     return figure
 
@@ -119,14 +119,15 @@ def final_gaps(group: RunGroup, solvers: Sequence[str]) -> Figure:
     }
     with figures.drawing(group.title) as figure:
         note = f"All {counted(sum(map(len, gaps.values())), 'run')}."
-        axes = _distributions(figure, shares, solvers, "runs that end within the gap", note)
+        axes = distributions(figure, shares, solvers, "runs that end within the gap", note)
         _gap_axis(axes, "x", group, np.concatenate(list(gaps.values())))
     return figure
 
 
-def _distributions(
+def distributions(
     figure: Figure, shares: _Shares, solvers: Sequence[str], label: str, note: str
 ) -> Axes:
+    """A step curve of shares for each solver."""
     axes, entries = figure.subplots(), []
     for solver, (x, y) in shares.items():
         index = solvers.index(solver)

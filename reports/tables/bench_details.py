@@ -105,7 +105,7 @@ def setting_table(result: BenchResult) -> Table:
     unread = unread_options(run.front for run in result.runs)
     for run in result.runs:
         options = ", ".join(
-            f"{name}={value}" + (" (not read)" if name in unread.get(run.solver, ()) else "")
+            f"{name}={value}" + (" (not read)" if name in unread.get(run.front.solver, ()) else "")
             for name, value in run.options.items()
         )
         machine = [str(run.environment.get(key, "")) for key in ("processor", "system")]

@@ -8,8 +8,9 @@ from sourcebench.bench.suites.results import BenchResult
 from sourcebench.models.core.errors import counted
 from sourcebench.models.core.indicators import Indicator, TableName, format_count
 from sourcebench.reports.groups import RunGroup, comparable_groups
-from sourcebench.reports.headline import headline_sentences
+from sourcebench.reports.headline import headlines
 from sourcebench.reports.indicator_labels import COMMON
+from sourcebench.reports.tables.exact_solvers import exact_summary
 from sourcebench.reports.tables.table import Column, Table, TableValue
 from sourcebench.reports.text import duration
 
@@ -31,6 +32,11 @@ def common_columns(*names: str) -> dict[Indicator, Column]:
     return {COMMON[name]: Column(COMMON[name].label, COMMON[name].format) for name in names}
 
 
+def summaries(result: BenchResult) -> list[Table]:
+    """What `bench` prints of `result`: `summary`, then any tables that compare exact solvers."""
+    return [summary(result), *map(exact_summary, result.compare_exact())]
+
+
 def summary(result: BenchResult) -> Table:
     """A table that compares the solvers of `result`. Its notes state the result in words."""
     groups = comparable_groups(result)
@@ -39,7 +45,7 @@ def summary(result: BenchResult) -> Table:
         instances, kind = table.rows[0][:2]
         title, rows = f"{instances}, against a {kind} reference", [row[2:] for row in table.rows]
         table = Table(title, table.columns[2:], rows, table.notes)
-    notes = [*table.notes, *(each for group in groups for each in headline_sentences(group))]
+    notes = [*table.notes, *(each for _, lines in headlines(result, groups) for each in lines)]
     if result.missing:
         notes.append(f"{counted(len(result.missing), 'run')} not done yet.")
     return replace(table, notes=notes)

@@ -1,0 +1,81 @@
+"""One scored run of a benchmark."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sourcebench.bench.scoring.performance_profile import seconds_to_proof
+from sourcebench.bench.scoring.score import Score
+from sourcebench.bench.scoring.trace import Trace
+from sourcebench.models.core.budget import Budget
+from sourcebench.models.core.front import Front
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """One solver on one instance with one seed."""
+
+    instance_name: str
+    instance_sha256: str
+    solver: str
+    """Its label, which includes the values of a grid of options."""
+    options: Mapping[str, Any]
+    seed: int
+    budget: Budget
+    """With the solver's defaults filled in."""
+    front: Front
+    """Without derived details, such as order quantities, which `instance.evaluate` adds."""
+    trace: Trace
+    score: Score
+    """The score of what the run yielded, even if it then failed."""
+    failure: str | None = None
+    """The cause of a crash, a hang or a lack of memory; `front.stopped` says which."""
+    cpu_seconds: float = 0.0
+    peak_memory: int = 0
+    """Resident bytes of the worker and its children."""
+    environment: Mapping[str, Any] = field(default_factory=dict)
+    """Versions and hardware."""
+    gap_left: float | None = None
+    """For an exact solver, the largest hypervolume gap that the run's own bounds allow."""
+
+    @property
+    def seconds_to_proof(self) -> float | None:
+        """Its time, if it proved the whole front within its time limit."""
+        return seconds_to_proof(self.front)
+
+    @property
+    def crashed(self) -> bool:
+        """Whether it failed other than by overrunning its time limit."""
+        return self.front.stopped in ("crashed", "out-of-memory")
+
+    def to_row(self) -> dict[str, Any]:
+        """The run as a flat table row."""
+        front = self.front
+        return {
+            "instance": self.instance_name,
+            "problem": front.problem,
+            "solver": self.solver,
+            "seed": self.seed,
+            "status": front.status,
+            "stopped": front.stopped,
+            "failure": self.failure,
+            "points": len(front.points),
+            "seconds": front.seconds,
+            "seconds_to_proof": self.seconds_to_proof,
+            "gap_left": self.gap_left,
+            "cpu_seconds": self.cpu_seconds,
+            "peak_memory": self.peak_memory,
+            "evaluations": front.evaluations,
+            "rejected": front.rejected,
+            "reference": self.score.reference,
+            **self.score.indicators,
+        }
+
+
+@dataclass(frozen=True)
+class MissingRun:
+    """A run that was asked for and has no record."""
+
+    instance_name: str
+    solver: str
+    seed: int
