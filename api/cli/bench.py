@@ -75,7 +75,7 @@ def command(
       sourcebench bench case.json --solver my_solver.py:search --evaluations 5000 -o results
       sourcebench bench suite.toml --workers 8 -o results
     """
-    from sourcebench.reports import summary, write_report
+    from sourcebench.reports import summaries, write_report
 
     try:
         with output.progress("bench") as show_progress:
@@ -104,7 +104,7 @@ def command(
     if as_json:
         output.emit({**result.to_document(), "report": str(page)})
     else:
-        output.show(summary(result))
+        output.show(*summaries(result))
     _note_failures(result)
     if result.reused:
         output.note(f"Reused {counted(result.reused, 'finished run')}.")
