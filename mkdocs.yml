@@ -20,6 +20,7 @@ nav:
       - your-own-solver.md
       - benchmarking.md
       - reports.md
+      - backends.md
       - regression-gate.md
       - clusters.md
       - extending.md
