@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
+from sourcebench.models.core.errors import counted
 from sourcebench.models.mip.result import LicenceError
 from sourcebench.models.numeric.arrays import Bools, Floats
 
@@ -113,7 +114,8 @@ def too_large(title: str, program: Program, reason: object) -> LicenceError:
     """The error for a model that a size-limited licence does not cover."""
     rows, columns = program.matrix.shape
     return LicenceError(
-        f"the licence of {title} does not cover a model of {columns:,} variables and {rows:,} rows "
+        f"the licence of {title} does not cover a model of {counted(columns, 'variable')} "
+        f"and {counted(rows, 'row')} "
         f"({str(reason).strip().rstrip('.')}). Install a full licence, or use backend=highs or "
         "backend=scip, which have no size limit."
     )
