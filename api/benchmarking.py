@@ -49,8 +49,8 @@ def bench(
     Args:
         instances: Each an instance, a path or shipped name (with wildcards), a `Family` or a
             `Group`. Or a `Suite` or suite file, whose settings the other arguments then replace.
-        solvers: Each a name, a function or a `SolverConfig`; a dict gives them labels. By default,
-            each problem's heuristics.
+        solvers: Each a solver as for `solve`, `"fronts:PATTERN"` or a `SolverConfig`; a dict gives
+            them labels. By default, each problem's heuristics.
         output: The folder for the runs and the report. A second call with it resumes.
         seeds: How many seeds (10 by default), or which.
         time_limit: For each run, such as `90` or `"10m"`.

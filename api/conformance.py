@@ -75,7 +75,10 @@ def _fault(instance: Problem, front: Front) -> str | None:
     if front.rejected:
         return f"yielded {front.rejected} solutions that fail checking, as: {front.rejections[0]}"
     if front.counters.get("cut_off"):
-        return "went on long after its budget was spent. Stop when `run.done` is true."
+        return (
+            "went on long after its budget was spent. Stop when `run.done` is true, or in a "
+            "program after {evaluations} evaluations."
+        )
     if front.stopped == "time-limit":
         return "reached the time limit before its evaluations were spent."
     if empty := [unit for unit in instance.front_units if unit not in front.by_unit()]:
@@ -88,7 +91,7 @@ def _difference(first: Front, second: Front, where: str) -> str | None:
         return None
     return (
         f"gave another result for the same seed {where}. Draw random numbers from `run.rng`, "
-        "and keep no state between runs."
+        "or in a program from {seed}, and keep no state between runs."
     )
 
 

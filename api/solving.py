@@ -36,9 +36,9 @@ def solve(
 
     Args:
         instance: An instance, or anything that `load` takes.
-        solver: A name, `"file.py:function"`, or a function of `(instance, run)`. The default,
-            `"auto"`, runs the exact solver that suits the instance, and the front names that one.
-            On a problem with no exact solver, it runs the first heuristic.
+        solver: A name, `"file.py:function"`, `"exec:COMMAND"`, or a function of `(instance, run)`.
+            The default, `"auto"`, runs the exact solver that suits the instance, and the front
+            names that one. On a problem with no exact solver, it runs the first heuristic.
         time_limit: Such as `90` or `"10m"`; 2 hours by default.
         evaluations: A heuristic's evaluation budget.
         seed: The random seed.

@@ -28,7 +28,8 @@ def command(
         typer.Option(
             "--solver",
             metavar="NAME",
-            help="A name or file.py:function. Repeat it.  [default: every heuristic]",
+            help="A name, file.py:function, exec:COMMAND or fronts:PATTERN. Repeat it.  "
+            "[default: every heuristic]",
         ),
     ] = None,
     seeds: Annotated[

@@ -21,7 +21,9 @@ def command(
     instance: options.Instance,
     solver: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="A name or file.py:function.  [default: auto]"),
+        typer.Option(
+            metavar="NAME", help="A name, file.py:function or exec:COMMAND.  [default: auto]"
+        ),
     ] = None,
     time_limit: options.TimeLimit = None,
     evaluations: options.Evaluations = None,
@@ -60,6 +62,7 @@ def command(
       sourcebench solve offers.xlsx --max-suppliers 3 --plan orders.xlsx
       sourcebench solve case.json --solver mga --seed 1 --evaluations 5000
       sourcebench solve case.json --solver my_solver.py:first_half
+      sourcebench solve case.json --solver "exec:./search {instance} {seed}"
     """
     from sourcebench.reports.plots.figures import check_figure_path
     from sourcebench.solving import SolverWarning

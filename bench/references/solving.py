@@ -16,7 +16,9 @@ from sourcebench.bench.runner.run_log import OnProgress, RunLog
 from sourcebench.bench.runner.supervisor import Supervisor
 from sourcebench.bench.scoring.collector import withdrawn
 from sourcebench.bench.scoring.merging import bare_front, merged, reevaluated
-from sourcebench.bench.solvers.user_solvers import Plugin, SolverChoice, choose_solver_for, spec_of
+from sourcebench.bench.solvers.imported_fronts import ImportedFronts
+from sourcebench.bench.solvers.plugin import Plugin
+from sourcebench.bench.solvers.user_solvers import SolverChoice, choose_solver_for, spec_of
 from sourcebench.models.core.budget import POLICY_SECONDS, Budget
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.front import Front
@@ -121,7 +123,10 @@ def make_job(
         ) from None
     check_whole("seed", seed, 0, 2**63 - 1)
     check_whole("workers", workers, 1, MAX_WORKERS)
-    effective = spec.budget(instance, budget)
+    if isinstance(solver, Plugin):
+        solver = solver.for_run(instance, seed, settings)
+    # A budget would cut a file short, and its solutions were found under another.
+    effective = Budget() if isinstance(solver, ImportedFronts) else spec.budget(instance, budget)
     return Job(solver, effective, seed, settings, workers, memory_limit=parse_memory(memory_limit))
 
 

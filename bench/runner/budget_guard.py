@@ -41,7 +41,7 @@ class MeteredRun(Run):
         return left
 
     def evaluate(self, solution: Solution) -> tuple[float, ...] | None:
-        self._check_clock()
+        self.check_clock()
         covered = self._charge(1)
         result = self._evaluated(solution)
         if covered:
@@ -52,12 +52,11 @@ class MeteredRun(Run):
 
     def count(self, evaluations: int) -> None:
         """Each of these `evaluations` covers one solution that is yielded later."""
-        self._check_clock()
+        self.check_clock()
         self._counted_ahead += self._charge(max(0, int(evaluations)))
 
     def admit(self, solution: object) -> Point | str | None:
         """A yielded solution's point, or why it is rejected, or None if it is beyond the budget."""
-        self._check_clock()
         self.has_proposed = True
         result = self._evaluated(solution)
         fingerprint = _fingerprint(result)
@@ -83,7 +82,7 @@ class MeteredRun(Run):
         self._overrun += min(1, evaluations - covered)
         return covered
 
-    def _check_clock(self) -> None:
+    def check_clock(self) -> None:
         # A solver that saw its time run out may yield its last solutions until it is killed.
         limit = self.budget.seconds or POLICY_SECONDS
         if not self._knows_time_is_up and self.seconds > limit + _LATE_SECONDS:

@@ -9,6 +9,7 @@ from typing import Any
 
 from sourcebench.bench.runner.budget_guard import BudgetSpent, MeteredRun
 from sourcebench.bench.scoring.collector import Collector
+from sourcebench.bench.solvers.program_output import BadLine
 from sourcebench.bench.solvers.registered import find_solver, load_solver
 from sourcebench.bench.solvers.unread_options import RecordedOptions
 from sourcebench.models.core.budget import Budget
@@ -65,9 +66,11 @@ class Execution:
             workers=workers,
         )
         self.run.report = self._report
-        self._recorded = RecordedOptions(self._settings) if spec.plugin and options else None
-        if self._recorded is not None:
-            self.run.options = self._recorded
+        self._recorded: RecordedOptions | None = None
+        declared = {option.name for option in spec.options}
+        if self._settings.keys() - declared:
+            self.run.options = self._recorded = RecordedOptions(self._settings)
+            self._recorded.read |= declared
 
     def solve(self, solver: Solver, known: Front | None = None) -> Front:
         spec, run, collector = self._spec, self.run, self.collector
@@ -112,16 +115,18 @@ class Execution:
 
     def _take(self, found: object) -> Point | Proof | None:
         if isinstance(self.run, MeteredRun):
-            admitted = self.run.admit(found)
-            if isinstance(admitted, str):
-                self.collector.reject(admitted)
-            return (
-                admitted if isinstance(admitted, Point) and self.collector.add(admitted) else None
-            )
+            return self._take_metered(found, self.run)
         if self._spec.exact and isinstance(found, Proof):
             self.collector.prove(found)
             return found
         return self.collector.offer(found)
+
+    def _take_metered(self, found: object, run: MeteredRun) -> Point | Proof | None:
+        run.check_clock()
+        admitted = found.reason if isinstance(found, BadLine) else run.admit(found)
+        if isinstance(admitted, str):
+            self.collector.reject(admitted)
+        return admitted if isinstance(admitted, Point) and self.collector.add(admitted) else None
 
     def _run_starter(self, name: str) -> None:
         instance, spec, run = self._instance, self._spec, self.run

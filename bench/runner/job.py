@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sourcebench.bench.solvers.user_solvers import Plugin
+from sourcebench.bench.solvers.plugin import Plugin
 from sourcebench.data.formats.instances import instance_from_document
 from sourcebench.models.core.budget import Budget
 from sourcebench.models.core.front import Front

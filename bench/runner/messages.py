@@ -5,6 +5,13 @@ from typing import NamedTuple
 from sourcebench.models.core.front import Front, Stop
 from sourcebench.models.core.point import Point
 from sourcebench.models.core.proof import Proof
+from sourcebench.models.core.solver import Option
+
+
+class Declared(NamedTuple):
+    """The answer to a plug-in that is sent in place of a job: the options that it declares."""
+
+    options: tuple[Option, ...]
 
 
 class Preparing(NamedTuple):

@@ -20,7 +20,10 @@ from sourcebench.bench.runner.messages import Failed, Finished
 from sourcebench.bench.runner.record import Record
 from sourcebench.bench.runner.resources import UsageSampler, environment
 from sourcebench.bench.runner.run_log import RunLog
-from sourcebench.bench.solvers.user_solvers import Plugin
+from sourcebench.bench.scoring.trace import Trace
+from sourcebench.bench.solvers.imported_fronts import ImportedFronts
+from sourcebench.bench.solvers.plugin import Plugin
+from sourcebench.bench.solvers.python_plugins import IMPORT_SECONDS, PythonPlugin
 from sourcebench.models.core.budget import POLICY_SECONDS
 from sourcebench.models.core.errors import InputError, SourcebenchError
 from sourcebench.models.core.problem import Problem
@@ -76,6 +79,22 @@ class _Process:
         return int(status) if status else None
 
 
+def with_declared_options(plugin: PythonPlugin) -> PythonPlugin:
+    """Has a worker import a plug-in that may declare options, so that no fault reaches us."""
+    if plugin.options is not None:
+        return plugin
+    process, answer = _Process(), None
+    with process.channel as channel, suppress(EOFError, OSError):
+        try:
+            channel.send(plugin)
+            answer = channel.recv() if channel.poll(IMPORT_SECONDS) else None
+        finally:
+            process.end()
+    if isinstance(answer, messages.Refused):
+        raise InputError(answer.message)
+    return replace(plugin, options=answer.options if answer else ())
+
+
 class Supervisor:
     """Runs one job at a time. The worker is reused until it fails, or the plug-in changes."""
 
@@ -128,12 +147,14 @@ class Supervisor:
             monitor.drain()
             front = log.front(*(ending or _cause_of_exit(status)))
             front = replace(front, seconds=seconds)
+        if isinstance(job.solver, ImportedFronts):  # this machine's clock says nothing about them
+            return Record(job.solver.as_stated(front), Trace(), job.budget)
         front = replace(front, shipped=job.known is not None and job.known.shipped)
         return Record(front, log.trace(), job.budget, cpu, monitor.peak_memory, environment())
 
     def _process_for(self, job: Job) -> _Process:
         # A plug-in may have changed anything in its process, so it shares that with no other.
-        plugin = job.solver.digest if isinstance(job.solver, Plugin) else None
+        plugin = job.solver.worker_key if isinstance(job.solver, Plugin) else None
         if self._process and not (self._process.alive and self._process.plugin in (None, plugin)):
             self.close()
         self._process = self._process or _Process()

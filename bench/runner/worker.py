@@ -8,6 +8,7 @@ import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -20,8 +21,10 @@ from sourcebench.bench.runner.job import Job, PackedInstance
 from sourcebench.bench.runner.resources import cpu_seconds, peak_memory, reset_peak_memory
 from sourcebench.bench.runner.warmup import warm_up, warm_up_plugin
 from sourcebench.bench.scoring.merging import bare_front, bare_point
+from sourcebench.bench.solvers.plugin import Plugin
+from sourcebench.bench.solvers.program_output import ProgramError
+from sourcebench.bench.solvers.python_plugins import IMPORT_SECONDS, PythonPlugin, declared_options
 from sourcebench.bench.solvers.registered import find_solver, load_solver
-from sourcebench.bench.solvers.user_solvers import Plugin
 from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.point import Point
 from sourcebench.models.core.problem import Problem
@@ -30,7 +33,6 @@ from sourcebench.models.core.run import Run
 from sourcebench.models.core.solver import Solver, SolverSpec
 
 _COMPILE_SECONDS = 1800.0
-_IMPORT_SECONDS = 120.0
 _HEARTBEAT_SECONDS = 0.25
 _MAX_GROWTH = 256 * 2**20
 """Bytes that a run may leave behind in a worker that is used again."""
@@ -52,12 +54,15 @@ class _Worker:
         self._sending = threading.Lock()
         self._pid = os.getpid()
         self._instance: Problem | None = None
-        self._plugins: dict[str, Solver] = {}
 
     def serve_one(self) -> None:
         job: Job
         packed: PackedInstance | None
-        job, packed = self._channel.recv()
+        request = self._channel.recv()
+        if isinstance(request, PythonPlugin):
+            self._send(self._declaration(request))
+            return
+        job, packed = request
         ending: object
         try:
             if packed is not None:
@@ -81,6 +86,15 @@ class _Worker:
         with self._sending:
             self._channel.send(message)
 
+    def _declaration(self, plugin: PythonPlugin) -> messages.Declared | messages.Refused:
+        try:
+            solver = plugin.import_solver(self._scratch)
+            return messages.Declared(declared_options(solver, plugin.name))
+        except InputError as error:
+            return messages.Refused(str(error))
+        except BaseException:  # its runs will report that, or work where its libraries are
+            return messages.Declared(())
+
     def _prepare(self, instance: Problem, job: Job) -> tuple[SolverSpec, Solver]:
         self._send(messages.Preparing("compiling", _COMPILE_SECONDS, internal=True))
         if not isinstance(job.solver, Plugin):
@@ -88,13 +102,14 @@ class _Worker:
             warm_up(instance, spec)
             return spec, load_solver(spec)
         warm_up(instance, None)
-        if job.solver.digest not in self._plugins:
-            self._send(messages.Preparing("being imported", _IMPORT_SECONDS))
-            self._plugins[job.solver.digest] = job.solver.load(self._scratch)
-        solver = self._plugins[job.solver.digest]
+        self._send(messages.Preparing("being imported", IMPORT_SECONDS))
+        solver = job.solver.load(instance, self._scratch)
+        spec = job.solver.spec
+        spec = replace(spec, options=declared_options(solver, spec.name) or spec.options)
+        settings = spec.settings(job.options)
         self._send(messages.Preparing("warming up", _COMPILE_SECONDS))
-        warm_up_plugin(instance, job.solver.spec, solver, job.options)
-        return job.solver.spec, solver
+        warm_up_plugin(instance, spec, solver, settings)
+        return spec, solver
 
     def _run(
         self, instance: Problem, job: Job, spec: SolverSpec, solver: Solver
@@ -162,6 +177,8 @@ class _Worker:
 
 def _cause(error: BaseException) -> str:
     """The exception in a line, then the innermost frames that are outside `bench`."""
+    if isinstance(error, ProgramError):
+        return str(error)
     frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)

@@ -1,4 +1,4 @@
-"""Finds options that had no effect. A plug-in declares none, so its look-ups are recorded."""
+"""Finds options that had no effect, by recording the undeclared ones that a plug-in looks up."""
 
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
@@ -84,7 +84,7 @@ def warn_if_misspelt(name: str, declared: Collection[str]) -> None:
     """Before any run, for an option that goes to plug-ins only but resembles a built-in's."""
     if name not in declared and (nearest := get_close_matches(name, declared, 1, _MISSPELT)):
         warnings.warn(
-            f"option {short_repr(name)} goes to plug-ins only, as no built-in solver takes it. "
+            f"option {short_repr(name)} goes to plug-ins only, as no solver declares it. "
             f"Did you mean {nearest[0]!r}? If it is for a plug-in, write SOLVER.{name}.",
             stacklevel=2,
         )

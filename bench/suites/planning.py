@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 
 from sourcebench.bench.references.solving import make_job
 from sourcebench.bench.runner.job import Job
+from sourcebench.bench.runner.supervisor import with_declared_options
 from sourcebench.bench.solvers.auto import AUTO, auto_solver
+from sourcebench.bench.solvers.plugin import Plugin
 from sourcebench.bench.solvers.problem_hash import proof_source, source_of
+from sourcebench.bench.solvers.python_plugins import PythonPlugin
 from sourcebench.bench.solvers.registered import all_solvers, solvers_of
 from sourcebench.bench.solvers.unread_options import warn_if_misspelt
 from sourcebench.bench.solvers.user_solvers import (
-    Plugin,
     choose_solver,
     installed_plugins,
     is_auto,
@@ -27,6 +29,7 @@ from sourcebench.data.formats.files import located
 from sourcebench.models.core.budget import Budget
 from sourcebench.models.core.errors import InputError, listed, short_repr, unknown
 from sourcebench.models.core.problem import Problem
+from sourcebench.models.core.solver import Option, SolverSpec
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class PendingRun:
 class SuitePlan:
     manifest: Manifest
     steps: list[PendingRun]
+    plugins: list[Plugin]
 
 
 def make_plan(suite: Suite, folder: RunFolder) -> SuitePlan:
@@ -81,6 +85,7 @@ class _Planner:
         self._instances: dict[str, PlannedInstance] = {}
         self._problems: dict[str, list[_Choice]] = {}
         self._sources: dict[tuple[str, str, str], str] = {}
+        self._declared: dict[str, tuple[Option, ...] | None] = {}
         self._runs: dict[tuple[str, str, int], PlannedRun] = {}
         self._steps: dict[str, PendingRun] = {}
         self._labels: dict[str, int] = {}
@@ -124,7 +129,7 @@ class _Planner:
             raise InputError("there are no instances to run on. Name a file or a shipped instance.")
         for config in self._configs:
             if id(config) not in self._configs_used:
-                _chosen(next(iter(self._problems)), config)
+                self._chosen(next(iter(self._problems)), config)
                 raise InputError(
                     f"solver {config.label or config.solver}: only is {short_repr(config.only)}, "
                     f"which fits none of {listed([*self._problems, *self._instances])}."
@@ -137,7 +142,9 @@ class _Planner:
             solvers=list(self._labels),
             runs=list(self._runs.values()),
         )
-        return SuitePlan(manifest, sorted(self._steps.values(), key=lambda step: step.order))
+        steps = sorted(self._steps.values(), key=lambda step: step.order)
+        solvers = (choice.solver for choices in self._problems.values() for choice in choices)
+        return SuitePlan(manifest, steps, [each for each in solvers if isinstance(each, Plugin)])
 
     def _check_options(self) -> None:
         for key in self._suite.options:
@@ -169,7 +176,7 @@ class _Planner:
             if not configs:
                 choose_solver(problem, None)  # raises the error that says how to name a solver
             chosen = [
-                (each, _chosen(problem, each))
+                (each, self._chosen(problem, each))
                 for each in configs
                 if not _belongs_elsewhere(each.solver, problem)
             ]
@@ -181,6 +188,16 @@ class _Planner:
                 label = config.solver if uses[name] > 1 and isinstance(config.solver, str) else name
                 self._problems[problem].append(_Choice(config, solver, config.label or label))
         return self._problems[problem]
+
+    def _chosen(self, problem: str, config: SolverConfig) -> str | Plugin | None:
+        if is_auto(problem, config.solver):
+            return None
+        solver = choose_solver(problem, config.solver, config.files, config.folder)
+        if not isinstance(solver, PythonPlugin):
+            return solver
+        if solver.digest not in self._declared:
+            self._declared[solver.digest] = with_declared_options(solver).options
+        return replace(solver, options=self._declared[solver.digest])
 
     def _source(self, problem: str, solver: str | Plugin) -> str:
         """The checksum of the source behind a solver, computed once."""
@@ -198,38 +215,30 @@ class _Planner:
             _first(config.time_limit, suite.time_limit),
             evaluations(instance) if callable(evaluations) else evaluations,
         )
-        seeds = self._seeds[:1] if spec.exact else self._seeds
+        once = spec.exact or (isinstance(solver, Plugin) and not solver.varies_with_seed)
+        seeds = self._seeds[:1] if once else self._seeds
         seeds = seeds if config.seeds is None else seed_list(config.seeds)
-        takes = None if spec.plugin else {option.name for option in spec.options}
-        shared, own = self._suite_options(label, takes)
+        shared, own = self._suite_options(label, spec)
         for values in combinations(config.grid, "grid"):
             options = {**shared, **config.options, **own, **values}
-            job = make_job(instance, solver, budget, 0, options, 1, suite.memory_limit)
             for seed in seeds:
-                yield _labelled(label, values), replace(job, seed=seed, bare=True)
+                job = make_job(instance, solver, budget, seed, options, 1, suite.memory_limit)
+                yield _labelled(label, values), replace(job, bare=True)
 
-    def _suite_options(
-        self, label: str, takes: set[str] | None
-    ) -> tuple[dict[str, Any], dict[str, Any]]:
+    def _suite_options(self, label: str, spec: SolverSpec) -> tuple[dict[str, Any], dict[str, Any]]:
         """Those of the suite's options that a solver takes, and those addressed to it."""
         shared, own = {}, {}
-        self._options_known |= takes or set()
+        self._options_known |= {option.name for option in spec.options}
         for key, value in self._suite.options.items():
             for_label, _, name = key.rpartition(".")
             if for_label == label:
                 own[name] = value
-            elif not for_label and (takes is None or name in takes):
+            elif not for_label and spec.takes(name):
                 shared[name] = value
             else:
                 continue
             self._options_used.add(key)
         return shared, own
-
-
-def _chosen(problem: str, config: SolverConfig) -> str | Plugin | None:
-    if is_auto(problem, config.solver):
-        return None
-    return choose_solver(problem, config.solver, config.files)
 
 
 def _name(problem: str, solver: str | Plugin | None) -> str:

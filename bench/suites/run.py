@@ -29,7 +29,7 @@ from sourcebench.bench.suites.planning import PendingRun, SuitePlan, make_plan
 from sourcebench.bench.suites.results import BenchResult, load_results
 from sourcebench.bench.suites.suite import Suite
 from sourcebench.data.formats.files import check_writable
-from sourcebench.models.core.errors import InputError
+from sourcebench.models.core.errors import InputError, listed
 from sourcebench.models.core.problem import Problem
 
 
@@ -57,6 +57,12 @@ def run_suite(
                 result = runner.result_of(
                     lambda: runner.solve_references(refuted, backend, stop), stop
                 )
+    if changed := {path for plugin in plan.plugins for path in plugin.changed_files()}:
+        warnings.warn(
+            f"a command names {listed(sorted(changed), 3)}, which changed during the runs. So the "
+            "next `bench` repeats them. If the program writes a file, name it as {output:FILE}.",
+            stacklevel=2,
+        )
     return replace(result, reused=runner.reused)
 
 

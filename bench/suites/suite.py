@@ -83,6 +83,8 @@ class SolverConfig:
     """The problems, families or instances to run it on, with wildcards. By default, all."""
     files: Sequence[str | Path] = ()
     """What a plug-in reads besides its imports. They are part of a run's key."""
+    folder: str | Path | None = None
+    """Where an `exec:` command runs, and a `fronts:` pattern starts. By default, here."""
 
 
 Entrant = SolverConfig

@@ -10,13 +10,14 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ConfigDict, create_model
 
 from sourcebench.bench.references.policy import ReferencePolicy
+from sourcebench.bench.solvers.user_solvers import EXEC, FRONTS
 from sourcebench.bench.suites.suite import Family, Group, SolverConfig, Suite
 from sourcebench.data.formats.files import located, read_bytes
 from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.schema import FORMAT, Name, Schema, check_format, parse
 
 _MAX_BYTES = 4 * 2**20
-_TYPES = {"name": Name, "label": Name, "solver": str, "evaluations": int}
+_TYPES = {"name": Name, "label": Name, "solver": str, "evaluations": int, "folder": str}
 _TYPES |= dict.fromkeys(("instances", "files"), list[str])
 _TYPES |= dict.fromkeys(("seeds", "time_limit", "memory_limit"), Any)  # checked when they are used
 """The types that differ between a file and Python, where they may be functions or objects."""
@@ -85,8 +86,14 @@ def _instance(source: str, folder: Path) -> str:
 
 
 def _solver(given: dict[str, Any], folder: Path) -> SolverConfig:
-    place = given["solver"].rpartition(":")[0]
-    if place.endswith(".py") and not place.startswith("~"):
-        given["solver"] = str(folder / given["solver"])
+    given["solver"] = _located_solver(given["solver"], folder)
+    given["folder"] = folder / given.get("folder", "")
     given["files"] = [folder / each for each in given.get("files", ())]
     return SolverConfig(**given)
+
+
+def _located_solver(solver: str, folder: Path) -> str:
+    in_file = solver.rpartition(":")[0].endswith(".py")
+    return (
+        str(folder / solver) if in_file and not solver.startswith(("~", EXEC, FRONTS)) else solver
+    )

@@ -49,6 +49,7 @@ class _Front(Schema):
     options: dict[str, Any] = {}  # noqa: RUF012
     counters: dict[str, float] = {}  # noqa: RUF012
     shipped: bool = False
+    imported: bool = False
     options_read: list[str] | None = None
     objectives: list[_Objective]
     points: list[_Point]
@@ -69,8 +70,7 @@ def front_to_document(front: Front) -> dict[str, Any]:
         "objectives": [asdict(objective) for objective in front.objectives],
         "points": [_point_to_document(point) for point in front.points],
     }
-    if front.shipped:
-        document["shipped"] = True
+    document |= {key: True for key in ("shipped", "imported") if getattr(front, key)}
     if front.options_read is not None:
         document["options_read"] = list(front.options_read)
     if front.dominated:

@@ -50,6 +50,8 @@ class Front:
     """Whether it is based on a reference front that came with the package."""
     options_read: tuple[str, ...] | None = None
     """The names that a plug-in looked up in `run.options`, if it was given any and it finished."""
+    imported: bool = False
+    """Whether `fronts:` read it. `seconds` and `evaluations` are then the file's, or else 0."""
 
     def by_unit(self) -> dict[str | None, list[Point]]:
         """The points of each unit; a problem without units has the one key None."""

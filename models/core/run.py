@@ -36,6 +36,7 @@ class Run:
         self._instance = instance
         self._started = time.monotonic()
         self.budget = budget
+        self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.options = dict(options or {})
         self.workers = workers

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 from sourcebench.models.core.budget import POLICY_SECONDS, Budget
@@ -18,6 +19,8 @@ An exact solver also yields a `Proof` whenever its bounds improve, after the sol
 
 _BOOLEANS = {"true": True, "on": True, "yes": True, "1": True}
 _BOOLEANS |= {"false": False, "off": False, "no": False, "0": False}
+_TYPO = 0.7
+"""The similarity, by difflib's ratio, from which an undeclared option counts as misspelt."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Option:
     def read(self, given: object) -> bool | int | float | str:
         """Checks and converts the value `given` by `--set`, a suite file or Python."""
         text = ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given).strip()
+        text = text.lower() if isinstance(given, bool) else text
         if isinstance(self.default, bool):
             if text.lower() not in _BOOLEANS:
                 raise InputError(f"option {self.name} is {short_repr(given)}: use true or false.")
@@ -67,9 +71,9 @@ class SolverSpec:
     """A line for `sourcebench list`."""
     options: tuple[Option, ...] = ()
     exact: bool = False
-    """Only an exact solver may yield proofs."""
+    """Only an exact solver's proofs count as such. A plug-in's are its own claim."""
     plugin: bool = False
-    """Whether the user named it, and not the problem. A plug-in takes any options."""
+    """Whether the user named it, and not the problem. A plug-in takes undeclared options too."""
     evaluations: Callable[[Any], int] | None = None
     """A function of the instance that gives the default evaluation budget."""
     fills_time: bool = True
@@ -78,19 +82,27 @@ class SolverSpec:
     """The name of a heuristic that runs first, within the time limit, to fill `run.starts`."""
     starter_evaluations: Callable[[Any], int] | None = None
     """Its evaluation budget, if not its own default."""
+    strict: bool = False
+    """Whether a plug-in takes only its declared options, as a problem's solver does."""
+
+    def takes(self, name: str) -> bool:
+        """Whether it takes the option `name`. A near miss of a declared one counts as a typo."""
+        known = [option.name for option in self.options]
+        if name in known or self.strict or not self.plugin:
+            return name in known
+        return not get_close_matches(str(name).lower(), [k.lower() for k in known], 1, _TYPO)
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every option's value: those `given` checked, the rest at their defaults."""
-        if self.plugin:
-            return dict(given)
         known = {option.name: option for option in self.options}
         for name in given:
-            if name not in known:
+            if not self.takes(name):
                 raise InputError(f"solver {self.name}: " + unknown("option", name, known))
-        return {
+        declared = {
             name: option.read(given[name]) if name in given else option.default
             for name, option in known.items()
         }
+        return declared | {name: value for name, value in given.items() if name not in known}
 
     def budget(self, instance: Any, asked: Budget) -> Budget:
         """`asked`, with the defaults for `instance`. An exact solver is limited by time alone."""
