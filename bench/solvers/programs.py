@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sourcebench.bench.solvers import source_hash
 from sourcebench.bench.solvers.placeholders import check_given, filled, names_in, options_in
@@ -36,8 +36,8 @@ class _Input(NamedTuple):
     """Such as `--config=`."""
     files: tuple[NamedFile, ...]
     """The file, and for a Python script the user's modules that it imports."""
-    tool: bool = False
-    """Whether it is a system tool, such as `python`. Each worker uses its own."""
+    role: Literal["argument", "program", "tool"] = "argument"
+    """Of a system tool, such as `python`, each worker uses its own."""
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,11 @@ class Program(Plugin):
             if (file := NamedFile.read(os.path.abspath(path))) is None:
                 raise InputError(f"{path}: is listed under files, but is no file. Check the path.")
             listed_files.append(file)
-        scripts = [word for word in words[1:] if os.path.isfile(folder / os.path.expanduser(word))]
-        main = scripts[0] if scripts and is_system_tool(words[0]) else words[0]
+        named = [
+            words[0],
+            *(w for w in words[1:] if os.path.isfile(folder / os.path.expanduser(w))),
+        ]
+        main = next((word for word in named if not is_system_tool(word)), words[0])
         return cls(Path(main).stem, tuple(words), str(folder.resolve()), tuple(listed_files))
 
     @cached_property
@@ -98,7 +101,8 @@ class Program(Plugin):
         for index, word in enumerate(self._filled({**options, "seed": seed})):
             if program_follows and (path := self._executable(word)):
                 tool = is_system_tool(word)
-                inputs[index] = _Input("", self._files_at(path, send=not tool), tool)
+                files = self._files_at(path, send=not tool)
+                inputs[index] = _Input("", files, "tool" if tool else "program")
                 program_follows = is_launcher(word)
             elif index == 0:
                 raise InputError(self._why_not_executable(word))
@@ -177,14 +181,16 @@ class Program(Plugin):
         """The folder to run in, and the words to replace. Absent and edited files are copied."""
         in_folder = os.path.isdir(self.folder) and all(f.is_in_place() for f in self.listed_files)
         words, needs_copies = {}, not in_folder
-        for index, (prefix, files, tool) in self.inputs.items():
-            if tool:
+        for index, (prefix, files, role) in self.inputs.items():
+            if role == "tool":
                 words[index] = shutil.which(files[0].path) or os.path.basename(files[0].path)
             elif not (in_folder and all(file.is_in_place() for file in files)):
                 words[index], needs_copies = prefix + str(under(copies, files[0].path)), True
+            elif role == "program":  # a worker's PATH may lead to another
+                words[index] = files[0].path
         if needs_copies:
             under(copies, self.folder).mkdir(parents=True)
-            named = (f for each in self.inputs.values() if not each.tool for f in each.files)
+            named = (f for each in self.inputs.values() if each.role != "tool" for f in each.files)
             for file in {file.path: file for file in (*named, *self.listed_files)}.values():
                 file.write_copy(copies)
         return self.folder if in_folder else str(under(copies, self.folder)), words

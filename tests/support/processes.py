@@ -6,6 +6,7 @@ import sys
 import textwrap
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 
@@ -16,6 +17,14 @@ def write_plugin(folder, source, name="plugin.py", function="solve"):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(textwrap.dedent(source))
     return f"{path}:{function}"
+
+
+def write_program(path, script):
+    """Writes an executable shell script."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{script}\n")
+    path.chmod(0o755)
 
 
 def wait_until(condition, seconds=120):
