@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 import tempfile
+import warnings
 import weakref
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -36,7 +37,7 @@ def bench(
     options: Mapping[str, Any] | None = None,
     memory_limit: str | int | None = None,
     reference_time_limit: str | float | None = None,
-    reference_solver: str | None = None,
+    reference_solver: str | Callable[..., Any] | None = None,
     fresh_references: bool = False,
     workers: int = 1,
     scheduler: Any = None,
@@ -58,8 +59,8 @@ def bench(
         options: `"key"` is for every solver that takes it, and `"label.key"` for one.
         memory_limit: For each run, such as `"2G"`.
         reference_time_limit: The total time for each reference; 2 hours by default.
-        reference_solver: An exact solver, or `"none"` to score against the best known front.
-            The default is `"auto"`.
+        reference_solver: An exact solver, a plug-in whose claimed bounds you trust, or `"none"` to
+            score against the best known front. The default is `"auto"`.
         fresh_references: Whether to ignore stored and shipped references.
         workers: How many runs to make at once.
         scheduler: A Dask address, cluster or client to run on.
@@ -91,6 +92,7 @@ def bench(
             shutil.rmtree(folder, ignore_errors=True)
         raise
     warn_of_unread_options([run.front for run in result.runs], suite.options)
+    _warn_of_false_claims(result)
     if output is None:  # the result reads its instances from there for as long as it lives
         weakref.finalize(result.instances, shutil.rmtree, folder, ignore_errors=True)
         return replace(result, folder=None)
@@ -129,6 +131,16 @@ def check(
 def write_baseline(results: BenchResult | PathLike, path: PathLike) -> None:
     """Writes `results`, or those in a folder, to a small baseline file at `path`."""
     save_baseline(_results(results), path)
+
+
+def _warn_of_false_claims(result: BenchResult) -> None:
+    refuted = {run.solver: run for run in reversed(result.runs) if run.front.claim_refuted}
+    for solver, run in refuted.items():
+        warnings.warn(
+            f"{solver} claimed false bounds on {run.instance_name}, seed {run.seed}: "
+            f"{run.front.claim_refuted}. Only its solutions are used.",
+            stacklevel=3,
+        )
 
 
 def _results(results: BenchResult | PathLike) -> BenchResult:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sourcebench.bench.references.claimed import checked_against_store
 from sourcebench.bench.references.solving import make_job
 from sourcebench.bench.runner.supervisor import Supervisor
 from sourcebench.bench.scoring.verification import verify
@@ -56,7 +57,7 @@ def assert_conforms(
     chosen, budget = choose_solver_for(problem, solver), Budget(time_limit, evaluations)
     job = make_job(problem, chosen, budget, options=options)
     with Supervisor() as supervisor:
-        front = supervisor.run(problem, job).front
+        front = checked_against_store(problem, supervisor.run(problem, job).front)
         if not (fault := _fault(problem, front)):
             again = supervisor.run(problem, job).front
             fault = _fault(problem, again) or _difference(front, again, "in the same process")
@@ -136,7 +137,8 @@ def assert_problem_conforms(
         _check_evaluator(instance, points)
         for front in fronts:
             faults = [*verify(instance, front).faults]
-            if front.proof and (contradiction := front.proof.contradiction(points)):
+            bounds = front.proof or front.claim
+            if bounds and (contradiction := bounds.contradiction(points)):
                 faults.append(contradiction)
             _require(not faults, f"{front.solver} on {instance.name}: {'; '.join(faults)}.")
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sourcebench.bench.references.claimed import with_claim_verified
 from sourcebench.bench.references.policy import reference_for
 from sourcebench.bench.references.reproving import reproved
 from sourcebench.bench.runner.run_log import OnProgress
@@ -59,6 +60,7 @@ def verify(
     problem, document = load(instance), front_document(front)
     with naming_front(front):
         outcome = verification.verify(problem, document)
+        outcome = with_claim_verified(problem, document, outcome) if outcome.ok else outcome
     if not (reprove and outcome.ok):
         return outcome
     stated = front_from_document(document)

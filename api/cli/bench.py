@@ -55,7 +55,8 @@ def command(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="An exact solver, or 'none' for the best known front.  [default: auto]",
+            help="An exact solver, a plug-in whose bounds you trust, or 'none' for the best known "
+            "front.  [default: auto]",
         ),
     ] = None,
     fresh_references: Annotated[

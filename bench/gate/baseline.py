@@ -13,6 +13,7 @@ from sourcebench.bench.scoring.score import Score
 from sourcebench.bench.suites.results import BenchResult, RunResult, load_results
 from sourcebench.data.formats.files import located, read_json, write_json
 from sourcebench.data.formats.fronts import front_from_document, front_to_document
+from sourcebench.models.core.claim import trusting_claim
 from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.schema import FORMAT, Schema, check_format, parse
@@ -114,7 +115,7 @@ def load_baseline(path: str | PathLike[str]) -> Baseline:
             raise InputError("is not a baseline. Write one with `check DIR --write-baseline FILE`.")
         stored = parse(_BaselineFile, document)
         fronts = map(front_from_document, stored.references)
-        references = {front.instance_sha256: front for front in fronts}
+        references = {front.instance_sha256: front for front in map(trusting_claim, fronts)}
         for number, cell in enumerate(stored.cells):
             lengths = {len(cell.scores.get(name, ())) for name in {*GATED, *cell.scores}}
             if lengths != {len(cell.seeds)} or cell.sha256 not in references:

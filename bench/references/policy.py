@@ -9,8 +9,9 @@ from sourcebench.bench.runner.run_log import OnProgress
 from sourcebench.bench.scoring.merging import bare_front, empty_reference
 from sourcebench.bench.solvers.auto import AUTO, auto_solver, means_auto
 from sourcebench.bench.solvers.registered import solvers_of
+from sourcebench.bench.solvers.user_solvers import EXEC, FRONTS, SolverChoice, installed_plugins
 from sourcebench.models.core.budget import POLICY_SECONDS, Budget, parse_duration
-from sourcebench.models.core.errors import InputError, unknown
+from sourcebench.models.core.errors import InputError, short_repr, unknown
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
 
@@ -26,8 +27,8 @@ class ReferencePolicy:
 
     time_limit: float | str | None = None
     """The total time for an instance, over all commands. None is 2 hours, or 0 if one ships."""
-    solver: str | None = None
-    """An exact solver, `"none"`, or `"auto"`. None is `"auto"`."""
+    solver: SolverChoice = None
+    """An exact solver, a plug-in whose claimed bounds you trust, `"none"`, or `"auto"` (None)."""
     fresh: bool = False
     """Whether to ignore both stored and shipped references."""
 
@@ -35,18 +36,34 @@ class ReferencePolicy:
         if self.time_limit is not None:
             object.__setattr__(self, "time_limit", parse_duration(self.time_limit))
 
+    def names_plugin(self, problem: str) -> bool:
+        """Whether `solver` is a Python plug-in. `bench` runs that itself, and not for the store."""
+        solver = self.solver
+        if not isinstance(solver, str):
+            return callable(solver)
+        if solver.startswith((EXEC, FRONTS)):
+            raise InputError(
+                f"the reference solver is {short_repr(solver)}, which cannot claim bounds. Give it "
+                "as a --solver, with --reference-solver none: its solutions join the reference."
+            )
+        if solver in (AUTO, NO_SOLVER, *solvers_of(problem)):
+            return False
+        return ":" in solver or solver.endswith(".py") or solver in installed_plugins()
+
     def solver_for(self, problem: str) -> str | None:
         """The exact solver to use on `problem`, or None if nothing is to be solved.
 
         For `auto` it is the problem's first, which `job` replaces if an instance prefers another.
         """
+        if self.names_plugin(problem):
+            return None
         exact = [name for name, spec in solvers_of(problem).items() if spec.exact]
         if means_auto(problem, self.solver):
             return next(iter(exact), None)
         if self.solver not in (NO_SOLVER, *exact):
             choices = [*exact, AUTO, NO_SOLVER]
             raise InputError(unknown(f"{problem} reference solver", self.solver, choices))
-        return None if self.solver == NO_SOLVER else self.solver
+        return None if self.solver == NO_SOLVER else str(self.solver)
 
     def job(
         self, instance: Problem, entry: Entry, workers: int, memory_limit: str | int | None

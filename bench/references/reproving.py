@@ -27,7 +27,7 @@ def reproved(
 
     The solve starts from nothing: it uses neither the front nor the store.
     """
-    proof = stated.proof
+    proof = stated.proof or stated.claim
     if proof is None:
         return outcome
     name = _other_solver(instance, stated.solver, solver)
@@ -58,7 +58,9 @@ def reproved(
 
 def _checks(proof: Proof, front: Front) -> list[BoundCheck]:
     if front.proof is not None:
-        return proof.checked_against(front.proof, front.points)
+        # A claim may be of another kind than the problem's proofs.
+        kind = type(proof) if isinstance(front.proof, type(proof)) else Proof
+        return kind.checked_against(proof, front.proof, front.points)
     # Without a second proof, a point can still refute a bound, but nothing confirms one.
     own = proof.checked_against(proof, front.points)
     return [bound_check(each.bound, each.refutation, confirmed=False) for each in own]

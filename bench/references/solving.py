@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from sourcebench.bench.references.claimed import checked_against_store
 from sourcebench.bench.references.store import ReferenceStore
 from sourcebench.bench.runner.execution import checked_options
 from sourcebench.bench.runner.job import Job
@@ -63,7 +64,8 @@ def solve_instance(
         spent = entry.spent.get(spec.name, 0.0)
     if not spec.exact:
         with Supervisor() as supervisor:
-            return supervised(supervisor, instance, job, None, on_progress)
+            front = supervised(supervisor, instance, job, None, on_progress)
+        return checked_against_store(instance, front)
     return solve_exactly(instance, job, store, spent, on_progress)
 
 

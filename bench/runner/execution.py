@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from sourcebench.bench.runner.budget_guard import BudgetSpent, MeteredRun
+from sourcebench.bench.scoring.claims import claim_mismatch
 from sourcebench.bench.scoring.collector import Collector
 from sourcebench.bench.solvers.program_output import BadLine
 from sourcebench.bench.solvers.registered import find_solver, load_solver
@@ -123,6 +124,12 @@ class Execution:
 
     def _take_metered(self, found: object, run: MeteredRun) -> Point | Proof | None:
         run.check_clock()
+        if self._spec.plugin and isinstance(found, Proof):
+            if fault := claim_mismatch(self._instance, found):
+                self.collector.reject(fault)
+                return None
+            self.collector.add_claim(found)
+            return found
         admitted = found.reason if isinstance(found, BadLine) else run.admit(found)
         if isinstance(admitted, str):
             self.collector.reject(admitted)

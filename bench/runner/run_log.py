@@ -114,6 +114,8 @@ class RunLog:
         for kept in pending:
             if isinstance(kept, Point):
                 self._collector.add(kept)
+            elif self.spec.plugin:
+                self._collector.add_claim(kept)
             else:
                 self._collector.prove(kept)
         return self._collector

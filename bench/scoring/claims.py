@@ -33,6 +33,17 @@ def proof_mismatch(instance: Problem, proof: Proof) -> str | None:
     return instance.audit_proof(proof)
 
 
+def claim_mismatch(instance: Problem, claim: Proof) -> str | None:
+    """Why a plug-in's proof cannot be its claim on the instance, or None if it can."""
+    if type(claim) is BoundSetProof and instance.front_units == (None,):
+        fits = np.array_equal(claim.sign, signs(instance.objectives))
+        return None if fits else "its bound set is not for the instance's objectives"
+    stored = instance.read_proof(claim.to_document(()))
+    if type(stored) is type(claim) is not BoundSetProof:
+        return proof_mismatch(instance, claim)
+    return f"a {type(claim).__name__} cannot bound a front of {instance.problem}"
+
+
 def refuted_statement(
     instance: Problem, document: Mapping[str, Any], evaluated: Front, reference: Front
 ) -> str | None:
@@ -48,6 +59,11 @@ def refuted_statement(
             if isinstance(proof, BoundSetProof) and proof.resolution.any():
                 resolution = proof.resolution
                 complete_to_resolution = proof.is_complete(evaluated.points)
+    with suppress(InputError):
+        claim = front_from_document(document).claim if "claim" in document else None
+        fits = claim is not None and not claim_mismatch(instance, claim)
+        if claim and fits and (fault := claim.contradiction(reference.points + evaluated.points)):
+            return fault
     known = reference.by_unit()
     for number, entry in enumerate(document["points"]):
         with suppress(RejectedError):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sourcebench.models.core.claim import with_claim_checked, with_claim_refuted
 from sourcebench.models.core.errors import ContradictionError, RejectedError
 from sourcebench.models.core.front import Front, Status
 from sourcebench.models.core.point import Point, signs
@@ -24,6 +25,8 @@ class Collector:
         self.proof: Proof | None = None
         self.refutation: str | None = None
         """Why the proof is wrong, once a point has refuted it."""
+        self.claim: Proof | None = None
+        """A plug-in's bounds, which have no effect on the status."""
         self.rejected = 0
         self.rejections: list[str] = []
         self._signs = signs(instance.objectives)
@@ -59,6 +62,10 @@ class Collector:
         if self.refutation is None:  # after a false proof, a solver's later ones are not trusted
             self.proof = proof if self.proof is None else self.proof.merge(proof)
 
+    def add_claim(self, claim: Proof) -> None:
+        earlier = self.claim
+        self.claim = earlier.merge(claim) if earlier and type(earlier) is type(claim) else claim
+
     def front_without_false_proof(self, solver: str, *, exact: bool, **details: Any) -> Front:
         """Like `front`, but withdraws a proof that a point refutes, instead of raising."""
         try:
@@ -66,6 +73,8 @@ class Collector:
         except ContradictionError:
             self.proof = None
             front = self.front(solver, exact=exact, **details)
+        if self.claim is not None:
+            front = with_claim_checked(replace(front, claim=self.claim), front.points)
         if self.refutation is None or front.stopped in ("crashed", "out-of-memory"):
             return front
         return withdrawn(front, self.refutation)
@@ -112,6 +121,8 @@ class Collector:
 
 def withdrawn(front: Front, refutation: str) -> Front:
     """The front without its proof and `proven` marks. Its message gives the `refutation`."""
+    if front.status == "heuristic" and (front.claim or front.claim_refuted):
+        return with_claim_refuted(front, refutation)
     return replace(
         front,
         status="partial",

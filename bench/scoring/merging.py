@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from sourcebench.bench.scoring.claims import proof_mismatch
 from sourcebench.bench.scoring.collector import Collector, withdrawn
+from sourcebench.models.core.claim import without_trust
 from sourcebench.models.core.errors import ContradictionError, InputError, RejectedError
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.point import Point
@@ -37,9 +38,12 @@ def merged(
 ) -> Front:
     """A reference with the points and proofs of other evaluated fronts added.
 
-    If a point refutes one bound of a proof, the whole proof is left out.
+    If a point refutes one bound of a proof, the whole proof is left out. So is every claim.
     """
-    fronts = [reference, *others]
+    fronts = [
+        replace(without_trust(front), claim=None) if front.claim else front
+        for front in (reference, *others)
+    ]
     with suppress(ContradictionError):
         return _union(instance, fronts)
     # A stored point may be the faulty part, so check the points before blaming a proof.

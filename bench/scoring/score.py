@@ -10,6 +10,7 @@ import numpy as np
 
 from sourcebench.bench.scoring.claims import is_whole
 from sourcebench.bench.scoring.normalised_reference import NormalisedReference
+from sourcebench.models.core.claim import claim_refutation, rests_on_claim
 from sourcebench.models.core.errors import ContradictionError, InputError, short_repr
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.point import minimised, signs
@@ -63,6 +64,8 @@ class Score:
     """The `gap` and `gap_bound` at each ε-constraint `limit`, if the problem has such limits."""
     refuted: str | None = None
     """A claim of the scored front that the reference shows to be false."""
+    reference_claimed_by: str | None = None
+    """The plug-in whose own claim the reference's bounds are, if it was the reference solver."""
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -83,8 +86,10 @@ class Score:
         return pd.DataFrame([self._row()])
 
     def _row(self) -> dict[str, Any]:
+        claimed = self.reference_claimed_by
         return {
             "reference": self.reference,
+            **({"reference_claimed_by": claimed} if claimed else {}),
             **self.indicators,
             "rejected": self.rejected,
             "hypervolume_estimated": self.hypervolume_estimated,
@@ -163,7 +168,8 @@ class Scorer:
             hypervolume_estimated=is_estimated(len(instance.objectives)),
             reference_sampled=instance.front_is_sampled,
             gap_profile=tuple(map(_finite, instance.gap_profile(front, reference))),
-            refuted=refuted,
+            refuted=refuted or claim_refutation(front, reference.points),
+            reference_claimed_by=reference.solver if rests_on_claim(reference) else None,
         )
 
     def hypervolume_ratios(self, values: Floats, units: Floats, prefixes: Ints) -> Floats:

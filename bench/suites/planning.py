@@ -86,6 +86,7 @@ class _Planner:
         self._problems: dict[str, list[_Choice]] = {}
         self._sources: dict[tuple[str, str, str], str] = {}
         self._declared: dict[str, tuple[Option, ...] | None] = {}
+        self._reference_plugins: dict[str, str | Plugin | None] = {}
         self._runs: dict[tuple[str, str, int], PlannedRun] = {}
         self._steps: dict[str, PendingRun] = {}
         self._labels: dict[str, int] = {}
@@ -102,9 +103,12 @@ class _Planner:
             name = f"{instance.name} ({(copy := copy + 1)})"
         family = family or name
         self._instances[name] = PlannedInstance(
-            name=name, sha256=instance.sha256, family=family, source=proof_source(instance.problem)
+            name=name,
+            sha256=instance.sha256,
+            family=family,
+            source=proof_source(instance.problem),
+            reference_run=self._plan_reference(instance, name),
         )
-        self._suite.reference.solver_for(instance.problem)
         for config, fixed, label in self._solvers_for(instance.problem):
             names = (instance.problem, family, name)
             if config.only and not any(fnmatchcase(n, p) for n in names for p in config.only):
@@ -145,6 +149,26 @@ class _Planner:
         steps = sorted(self._steps.values(), key=lambda step: step.order)
         solvers = (choice.solver for choices in self._problems.values() for choice in choices)
         return SuitePlan(manifest, steps, [each for each in solvers if isinstance(each, Plugin)])
+
+    def _plan_reference(self, instance: Problem, name: str) -> str | None:
+        """Checks the reference solver. For a plug-in, it plans the run and returns its key."""
+        policy, problem = self._suite.reference, instance.problem
+        if problem not in self._reference_plugins:
+            policy.solver_for(problem)
+            config = policy.solver and policy.names_plugin(problem) and SolverConfig(policy.solver)
+            self._reference_plugins[problem] = self._chosen(problem, config) if config else None
+        if not isinstance(plugin := self._reference_plugins[problem], Plugin):
+            return None
+        # Without the options for all solvers, so that a change in those repeats no long solve.
+        prefix = f"{plugin.name}."
+        given = {k: value for k, value in self._suite.options.items() if k.startswith(prefix)}
+        self._options_used.update(given)
+        options = {key.removeprefix(prefix): value for key, value in given.items()}
+        job = make_job(instance, plugin, Budget.of(policy.time_limit), 0, options)
+        key = run_key(instance.sha256, self._source(problem, plugin), job)
+        last = True, MAX_RUNS
+        self._steps.setdefault(key, PendingRun(key, name, replace(job, bare=True), last))
+        return key
 
     def _check_options(self) -> None:
         for key in self._suite.options:

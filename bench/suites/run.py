@@ -29,6 +29,7 @@ from sourcebench.bench.suites.planning import PendingRun, SuitePlan, make_plan
 from sourcebench.bench.suites.results import BenchResult, load_results
 from sourcebench.bench.suites.suite import Suite
 from sourcebench.data.formats.files import check_writable
+from sourcebench.models.core.claim import without_trust
 from sourcebench.models.core.errors import InputError, listed
 from sourcebench.models.core.problem import Problem
 
@@ -133,7 +134,8 @@ class _SuiteRunner:
     def _store_references(self, result: BenchResult) -> None:
         """Stores the references that runs may have improved, for other commands to use."""
         for name in self._distinct:
-            if (reference := result.references[name]).status != "complete":
+            reference = without_trust(result.references[name])
+            if reference.status != "complete":
                 for store in self._stores():
                     if store.add(self._instances[name], [reference]):
                         self._refuted.add(name)

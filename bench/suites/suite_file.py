@@ -73,7 +73,10 @@ def load_suite(path: str | os.PathLike[str]) -> Suite:
             *(Family(f.problem, f.model_extra or {}, f.seeds) for f in stored.families),
         ]
         given["solvers"] = [_solver(each, folder) for each in given.get("solvers", ())]
-        given["reference"] = ReferencePolicy(**given.get("reference", {}))
+        reference = given.get("reference", {})
+        if "solver" in reference:
+            reference["solver"] = _located_solver(reference["solver"], folder)
+        given["reference"] = ReferencePolicy(**reference)
         return Suite(**{"name": path.stem} | given)
 
 

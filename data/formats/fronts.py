@@ -8,8 +8,12 @@ from typing import Any, Literal
 from pydantic import ConfigDict
 
 from sourcebench.data.formats.files import located, read_json
+from sourcebench.models.core.bound_set import BoundSetProof
+from sourcebench.models.core.claim import claims_whole_front, without_trust
+from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.front import Front, Status, Stop
 from sourcebench.models.core.point import Objective, Point
+from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.registry import problem_class
 from sourcebench.models.core.schema import FORMAT, Schema, check_format, parse
 
@@ -32,6 +36,12 @@ class _Point(Schema):
     solution: dict[str, Any]
 
 
+class _Claim(Schema):
+    model_config = ConfigDict(extra="ignore")  # the other keys are those of a proof
+
+    refuted: str | None = None
+
+
 class _Front(Schema):
     model_config = ConfigDict(extra="ignore")  # the other keys are the problem's proof
 
@@ -51,12 +61,14 @@ class _Front(Schema):
     shipped: bool = False
     imported: bool = False
     options_read: list[str] | None = None
+    claim: _Claim | None = None
     objectives: list[_Objective]
     points: list[_Point]
     dominated: list[_Point] = []  # noqa: RUF012
 
 
 def front_to_document(front: Front) -> dict[str, Any]:
+    front = without_trust(front)
     scalars = ("solver", "status", "seconds", "stopped", "message", "evaluations", "rejected")
     document = {
         "format": FORMAT,
@@ -75,6 +87,11 @@ def front_to_document(front: Front) -> dict[str, Any]:
         document["options_read"] = list(front.options_read)
     if front.dominated:
         document["dominated"] = [_point_to_document(point) for point in front.dominated]
+    if front.claim is not None:
+        bounds = front.claim.to_document(front.points)
+        document["claim"] = {"complete": claims_whole_front(front), **bounds}
+    elif front.claim_refuted is not None:
+        document["claim"] = {"refuted": front.claim_refuted}
     return document | (front.proof.to_document(front.points) if front.proof else {})
 
 
@@ -99,7 +116,20 @@ def front_from_document(document: Mapping[str, Any], *, proof: bool = True) -> F
         "rejections": tuple(stored.rejections),
         "options_read": None if stored.options_read is None else tuple(stored.options_read),
     }
+    if (claim := fields.pop("claim")) is not None and proof and stored.status == "heuristic":
+        fields["claim_refuted"] = claim.refuted
+        if claim.refuted is None:
+            fields["claim"] = _read_claim(stored.problem, document["claim"])
     return Front(instance_name=instance.name, instance_sha256=instance.sha256, **fields)
+
+
+def _read_claim(problem: str, keys: Mapping[str, Any]) -> Proof:
+    """A plug-in may claim the problem's own kind of proof, or a bound set on any problem."""
+    with located("claim"):
+        claim = problem_class(problem).read_proof(keys) or BoundSetProof.from_document(keys)
+        if claim is None:
+            raise InputError("has no bounds. Remove it, or solve the instance again.")
+    return claim
 
 
 def _points(stored: list[_Point]) -> tuple[Point, ...]:

@@ -52,6 +52,10 @@ class Front:
     """The names that a plug-in looked up in `run.options`, if it was given any and it finished."""
     imported: bool = False
     """Whether `fronts:` read it. `seconds` and `evaluations` are then the file's, or else 0."""
+    claim: Proof | None = None
+    """A plug-in's own bounds. They leave its front `heuristic`."""
+    claim_refuted: str | None = None
+    """How a feasible solution showed those bounds to be false. `claim` is then None."""
 
     def by_unit(self) -> dict[str | None, list[Point]]:
         """The points of each unit; a problem without units has the one key None."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from sourcebench.bench.scoring.score import Score
+from sourcebench.models.core.claim import claims_whole_front
 from sourcebench.models.core.errors import counted
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.indicators import Indicator
@@ -64,7 +65,8 @@ def _number_column(
 
 def front_summary(front: Front) -> list[str]:
     """The run's status, size and time in one line, and its proof in another."""
-    facts = [f"{counted(len(front.points), 'point')} in {duration(front.seconds)}"]
+    time = f" in {duration(front.seconds)}" if front.seconds or not front.imported else ""
+    facts = [counted(len(front.points), "point") + time]
     if front.evaluations:
         facts.append(counted(front.evaluations, "evaluation"))
     if front.rejected:
@@ -72,6 +74,11 @@ def front_summary(front: Front) -> list[str]:
     if front.stopped in _STOP_REASONS and front.status != "complete":
         facts.append(_STOP_REASONS[front.stopped])
     lines = [f"{_STATUSES[front.status]}. {', '.join(facts)}."]
+    if front.claim is not None:
+        claimed = (
+            "that this is the whole front" if claims_whole_front(front) else "bounds on the front"
+        )
+        lines.append(f"{front.solver} itself claims {claimed}. No known solution refutes that.")
     return lines + ([front.proof.summary(front.points)] if front.proof else [])
 
 

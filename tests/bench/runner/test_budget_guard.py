@@ -120,7 +120,7 @@ def test_a_solver_may_report_from_a_callback():
     assert best(run(lambda instance, run: run.report(step(4)))) == 4
 
 
-def test_a_proof_is_never_accepted():
+def test_a_proof_that_the_problem_cannot_read_is_rejected():
     front = run(lambda instance, run: [step(1), Claim(complete=True)])
     assert (front.status, front.proof, front.rejected) == ("heuristic", None, 1)
     assert not front.points[0].proven
