@@ -7,9 +7,14 @@ from sourcebench.models.core.errors import counted, listed
 from sourcebench.models.core.indicators import format_percent
 from sourcebench.reports.groups import RunGroup, hypervolume_gap
 from sourcebench.reports.indicator_labels import COMMON
+from sourcebench.reports.provenance import provenance_sentences
 from sourcebench.reports.text import duration
 
-_REFERENCE_NAMES = {"proven": "the proven front", "sampled": "the known front"}
+_REFERENCE_NAMES = {
+    "proven": "the proven front",
+    "sampled": "the known front",
+    "claimed": "the claimed front",
+}
 
 
 def headline_sentences(group: RunGroup) -> list[str]:
@@ -29,7 +34,7 @@ def headline_sentences(group: RunGroup) -> list[str]:
             f"{counted(empty, 'run')} found nothing. Such a run has a hypervolume gap of 100%, and "
             "is left out of the indicators that need a solution, such as IGD+."
         )
-    return list(filter(None, [*sentences, *_proofs(group)]))
+    return list(filter(None, [*sentences, *_proofs(group), *provenance_sentences(group)]))
 
 
 def _winner(ranked: RunGroup, best: RunGroup) -> str:

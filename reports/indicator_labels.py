@@ -7,6 +7,7 @@ from sourcebench.models.core.indicators import Indicator, format_ratio
 
 REFERENCE_MEANINGS = {
     "proven": "it is the whole front, so each gap is the true gap.",
+    "claimed": "it is the whole front if the plug-in named as the reference solver is right.",
     "bounded": "it is not all proven, so only the bounds are certain to hold for the true front.",
     "best-known": "it has no bounds, so scores against the true front may differ by any amount.",
     "sampled": "it is a dense sample of the known curve.",
@@ -42,4 +43,6 @@ COMMON = {each.name: each for each in _COMMON}
 
 def reference_kind_of(score: Score) -> str:
     """A key of `REFERENCE_MEANINGS`."""
+    if score.reference == "proven" and score.reference_claimed_by is not None:
+        return "claimed"
     return "sampled" if score.reference_sampled else score.reference

@@ -32,6 +32,8 @@ class PlannedInstance(Schema):
     family: str
     source: str | None = None
     """For another package's problem, the checksum of its code when the runs were made."""
+    reference_run: str | None = None
+    """The key of the reference solver's run, if that solver is a plug-in."""
 
 
 class PlannedRun(Schema):

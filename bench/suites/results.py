@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sourcebench.bench.references.claimed import claimed_reference
 from sourcebench.bench.references.store import best_known
 from sourcebench.bench.runner.record import Record
 from sourcebench.bench.scoring.collector import Collector, withdrawn
@@ -17,6 +18,7 @@ from sourcebench.bench.solvers.auto import AUTO
 from sourcebench.bench.solvers.problem_hash import proof_source
 from sourcebench.bench.suites.folder import PlannedRun, RunFolder, StoredInstances
 from sourcebench.models.core.budget import Budget
+from sourcebench.models.core.claim import claim_kind, rests_on_claim
 from sourcebench.models.core.errors import ContradictionError, InputError
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
@@ -56,6 +58,11 @@ class RunResult:
         """Whether it failed other than by overrunning its time limit."""
         return self.front.stopped in ("crashed", "out-of-memory")
 
+    @property
+    def is_timed(self) -> bool:
+        """False for a front from elsewhere whose file states no time."""
+        return not self.front.imported or self.front.seconds > 0
+
     def to_row(self) -> dict[str, Any]:
         """The run as a flat table row."""
         front = self.front
@@ -68,12 +75,13 @@ class RunResult:
             "stopped": front.stopped,
             "failure": self.failure,
             "points": len(front.points),
-            "seconds": front.seconds,
-            "cpu_seconds": self.cpu_seconds,
-            "peak_memory": self.peak_memory,
-            "evaluations": front.evaluations,
+            "seconds": front.seconds if self.is_timed else None,
+            "cpu_seconds": None if front.imported else self.cpu_seconds,
+            "peak_memory": None if front.imported else self.peak_memory,
+            "evaluations": front.evaluations or (None if front.imported else 0),
             "rejected": front.rejected,
             "reference": self.score.reference,
+            **({"claim": kind} if (kind := claim_kind(front)) else {}),
             **self.score.indicators,
         }
 
@@ -144,6 +152,7 @@ class BenchResult:
                     "status": front.status,
                     "points": len(front.points),
                     "shipped": front.shipped,
+                    "claimed": rests_on_claim(front),
                 }
                 for name, front in self.references.items()
             ],
@@ -164,9 +173,10 @@ def load_results(folder: str | Path) -> BenchResult:
     for run in manifest.runs:
         planned[run.instance].append(run)
     references, runs, missing = {}, [], []
-    for name, source in ((each.name, each.source) for each in manifest.instances):
+    for name, source, claiming in ((e.name, e.source, e.reference_run) for e in manifest.instances):
         instance = instances[name]
         records = {run.key: _readable_record(stored, run.key) for run in planned[name]}
+        records |= {claiming: _readable_record(stored, claiming)} if claiming else {}
         if source != proof_source(instance.problem):
             warnings.warn(
                 f"{name}: the code of {instance.problem} has changed since these runs. Their "
@@ -181,6 +191,7 @@ def load_results(folder: str | Path) -> BenchResult:
         reference = best_known(instance, stored.references(fresh=manifest.fresh_references)).front
         fronts = [record.front for _, record in sorted(records.items()) if record is not None]
         reference = bare_front(instance, merged(instance, reference, fronts))
+        reference = claimed_reference(instance, reference, records.get(claiming or ""))
         references[name] = replace(reference, instance_name=name)
         scorer = Scorer(instance, references[name])
         for run in planned[name]:
@@ -220,7 +231,7 @@ def _checked(instance: Problem, record: Record) -> Record:
 
 
 def _solutions_only(instance: Problem, record: Record) -> Record:
-    front = reevaluated(instance, replace(record.front, proof=None), drop_rejected=True)
+    front = reevaluated(instance, replace(record.front, proof=None, claim=None), drop_rejected=True)
     return replace(record, front=bare_front(instance, front), trace=Trace())
 
 

@@ -48,7 +48,7 @@ def progress_curves(result: BenchResult, group: RunGroup, *, sampling: bool = Tr
     runs = [run for run in group.runs if hypervolume_gap(run) is not None]
     counting = {r.solver for r in runs if r.front.status == "heuristic" and r.front.evaluations}
     clocks: dict[Clock, list[RunResult]] = {
-        "seconds": runs,
+        "seconds": [run for run in runs if run.is_timed],
         "evaluations": [run for run in runs if run.solver in counting],
     }
     affordable = int(_MAX_WORK / max(1.0, sum(map(_work, runs)))) if sampling else MAX_CHECKPOINTS

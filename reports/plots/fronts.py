@@ -8,6 +8,7 @@ import numpy as np
 
 from sourcebench.bench.scoring.normalised_reference import NormalisedReference
 from sourcebench.bench.scoring.score import reference_kind
+from sourcebench.models.core.claim import rests_on_claim
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.point import minimised, signs
 from sourcebench.models.core.problem import Problem
@@ -107,6 +108,7 @@ def _reference_series(
     if reference is None or not len(known := _values(instance, reference, unit)):
         return []
     kind = "sampled" if instance.front_is_sampled else reference_kind(instance, reference)
+    kind = "claimed" if kind == "proven" and rests_on_claim(reference) else kind
     style = {"color": figures.GREY, "marker": "o", "markersize": 4.5 if len(known) < 150 else 2}
     series = [_Series(f"{name} ({kind})", known, style)]
     surface = NormalisedReference(instance, reference, reference.by_unit()[unit]).samples
@@ -182,7 +184,7 @@ def _bounds(
     axes.autoscale_view()
     axes.autoscale(False)
     (line,) = axes.step(*corners.T, "--", where="post", color=figures.INK, linewidth=1)
-    return {"proven bound": line}
+    return {"claimed bound" if rests_on_claim(reference) else "proven bound": line}
 
 
 def _parallel_coordinates(

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from sourcebench.bench.scoring.statistics import LETTERS_NOTE, anova
 from sourcebench.bench.solvers.unread_options import unread_options
 from sourcebench.bench.suites.results import BenchResult
+from sourcebench.models.core.claim import rests_on_claim
 from sourcebench.models.core.errors import counted
 from sourcebench.models.core.indicators import format_percent
 from sourcebench.reports.groups import RunGroup, hypervolume_gap
 from sourcebench.reports.indicator_labels import COMMON
+from sourcebench.reports.provenance import known_seconds
 from sourcebench.reports.tables.bench_summary import common_columns, own_columns
 from sourcebench.reports.tables.table import Column, Table, TableValue, number_columns
 from sourcebench.reports.text import duration, shortened
@@ -32,7 +34,7 @@ def instance_table(groups: Sequence[RunGroup]) -> Table:
                 gap = runs.estimate(hypervolume_gap)
                 row: list[TableValue] = [instance, group.reference_kind, solver, len(runs.runs)]
                 row += [gap.median, gap.low, gap.high] if gap else [None] * 3
-                rows.append([*row, *map(runs.indicator_average, shown), runs.seconds])
+                rows.append([*row, *map(runs.indicator_average, shown), known_seconds(runs)])
     note = "Medians over seeds. The hypervolume gap has a bootstrap interval."
     return Table("Each instance", columns, rows, [note]).without_empty_columns()
 
@@ -74,6 +76,7 @@ def reference_table(result: BenchResult, groups: Sequence[RunGroup]) -> Table:
         for name in group.by_instance:
             front = result.references[name]
             source = front.solver + (", shipped" if front.shipped else "")
+            source += ", its own claim" if rests_on_claim(front) else ""
             proof = front.proof.summary(front.points) if front.proof else None
             rows.append([name, group.reference_kind, source, len(front.points), proof])
     return Table("References", ["instance", "reference", "source", "points", "proof"], rows)

@@ -10,6 +10,7 @@ from sourcebench.models.core.indicators import Indicator, TableName, format_coun
 from sourcebench.reports.groups import RunGroup, comparable_groups
 from sourcebench.reports.headline import headline_sentences
 from sourcebench.reports.indicator_labels import COMMON
+from sourcebench.reports.provenance import known_seconds
 from sourcebench.reports.tables.table import Column, Table, TableValue
 from sourcebench.reports.text import duration
 
@@ -74,7 +75,7 @@ def summary_table(result: BenchResult, groups: Sequence[RunGroup]) -> Table:
                 failed or None,
             ]
             row += [None if each in omitted else runs.indicator_average(each) for each in shown]
-            rows.append([*row, runs.seconds])
+            rows.append([*row, known_seconds(runs)])
     table = Table("Summary", columns, rows).without_empty_columns()
     notes = [f"{c.name}: {i.meaning}." for i, c in own.items() if i.meaning and c in table.columns]
     averaging = "Each value is the median over seeds, averaged over instances."
