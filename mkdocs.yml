@@ -18,7 +18,9 @@ nav:
   - Guides:
       - your-own-data.md
       - your-own-solver.md
+      - programs.md
       - benchmarking.md
+      - tuning.md
       - reports.md
       - regression-gate.md
       - clusters.md
