@@ -18,7 +18,9 @@ def milp(costs, matrix=(), at_least=None, at_most=None, *, lower=0, upper=1, **m
     rows = csr_array(np.array(matrix, dtype=float).reshape(-1, n))
 
     def each(values, size):
-        return [None if v is None or np.isinf(v) else float(v) for v in np.broadcast_to(values, size)]
+        return [
+            None if v is None or np.isinf(v) else float(v) for v in np.broadcast_to(values, size)
+        ]
 
     senses = np.broadcast_to(more.get("senses", "min"), count).tolist()
     constants = each(more.get("constants", 0), count)
@@ -104,7 +106,9 @@ def random_case(seed, *, objectives=None, size=1, continuous=0):
     costs[1:, ~integer] = 0
     totals = matrix @ rng.integers(lower, upper + 1)
     kind = rng.choice(["<", "<", ">", ">", "=", "range"], m)
-    at_least = np.where(kind == "<", -np.inf, totals - (kind != "=") * size * rng.integers(-2, 9, m))
+    at_least = np.where(
+        kind == "<", -np.inf, totals - (kind != "=") * size * rng.integers(-2, 9, m)
+    )
     at_most = np.where(kind == ">", np.inf, totals + (kind != "=") * size * rng.integers(-2, 9, m))
     senses, constants = rng.choice(["min", "max"], objectives), rng.integers(-50, 50, objectives)
     more = {"integer": integer, "senses": senses, "constants": constants / 4}
@@ -136,7 +140,9 @@ def enumerated(instance):
     solutions = assignments(instance)
     if instance.integer.all():
         totals = solutions @ instance.matrix.toarray().T
-        solutions = solutions[((instance.row_lower <= totals) & (totals <= instance.row_upper)).all(1)]
+        solutions = solutions[
+            ((instance.row_lower <= totals) & (totals <= instance.row_upper)).all(1)
+        ]
     else:
         first = np.eye(len(instance.objectives))[0]
         completed = (best_completion(instance, each, first) for each in solutions)
@@ -165,7 +171,9 @@ def public_case(shared, name):
     """An instance of Kirlik & Sayın (`KP_*`) or of vOptLib (`2scp*`), and its published front."""
     if name.startswith("KP"):
         folder = shared / "outside" / "knapsack"
-        count, n, capacity, *rest = map(int, re.findall(r"\d+", (folder / f"{name}.dat").read_text()))
+        count, n, capacity, *rest = map(
+            int, re.findall(r"\d+", (folder / f"{name}.dat").read_text())
+        )
         rows = np.reshape(rest, (count + 1, n))
         instance = milp(rows[:-1], rows[-1:], at_most=capacity, senses="max", name=name)
         front = -np.loadtxt(folder / f"EffSet_{name}.txt")
@@ -173,8 +181,14 @@ def public_case(shared, name):
         folder = shared / "outside" / "covering"
         numbers = map(int, re.findall(r"\d+", (folder / f"{name}.txt").read_text()))
         count, m, n = itertools.islice(numbers, 3)
-        costs, matrix = np.reshape(list(itertools.islice(numbers, count * n)), (count, n)), np.zeros((m, n))
+        costs, matrix = (
+            np.reshape(list(itertools.islice(numbers, count * n)), (count, n)),
+            np.zeros((m, n)),
+        )
         for row in matrix:
             row[np.array(list(itertools.islice(numbers, next(numbers)))) - 1] = 1
-        instance, front = milp(costs, matrix, at_least=1, name=name), np.loadtxt(folder / f"{name}.front.txt")
+        instance, front = (
+            milp(costs, matrix, at_least=1, name=name),
+            np.loadtxt(folder / f"{name}.front.txt"),
+        )
     return instance, sorted(map(tuple, front.tolist()))

@@ -14,8 +14,8 @@ from sourcebench.models.core.run import Run
 from sourcebench.models.feng.exact import search_kernel, tree_setup
 from sourcebench.models.feng.exact.enumeration import enumerate_front, is_enumerable
 from sourcebench.models.feng.exact.search_kernel import LANES, RegionBatch, SearchTree
-from sourcebench.models.mip.search_regions import RegionResult, SearchRegions
 from sourcebench.models.feng.problem import FengInstance
+from sourcebench.models.mip.search_regions import RegionResult, SearchRegions
 from sourcebench.models.numeric.arrays import Floats, Ints
 from sourcebench.models.numeric.simd import aligned_zeros
 
@@ -48,7 +48,9 @@ def hybrid(instance: FengInstance, run: Run) -> Iterator[Proof]:
     yield regions.proof()
 
 
-def _branch_and_bound(instance: FengInstance, regions: SearchRegions, run: Run) -> Generator[Proof, None, bool]:
+def _branch_and_bound(
+    instance: FengInstance, regions: SearchRegions, run: Run
+) -> Generator[Proof, None, bool]:
     """Searches in rounds, each over all open regions. Returns whether HiGHS should go on."""
     top, pairwise, known = instance.scaling.top, instance.scaling.pairwise, regions.vectors
     span = np.ptp(known, axis=0) + 0.01 * top if len(known) else top.astype(np.float64)

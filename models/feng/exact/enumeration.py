@@ -7,9 +7,9 @@ import numpy as np
 
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.run import Run
-from sourcebench.models.mip.search_regions import SearchRegions
 from sourcebench.models.feng.nd_tree import SIZE, contents, empty_archive, offer_all
 from sourcebench.models.feng.problem import FengInstance
+from sourcebench.models.mip.search_regions import SearchRegions
 
 _MIN_OBJECTIVES = 6
 _MAX_ASSIGNMENTS = 1_000_000

@@ -2,18 +2,17 @@
 
 import math
 import time
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from sourcebench.models.mip.search_regions import RegionResult
 from sourcebench.models.feng.formulation import Formulation
 from sourcebench.models.feng.integer_scaling import IntegerScaling
 from sourcebench.models.feng.problem import FengInstance
 from sourcebench.models.mip.backends import open_solver
 from sourcebench.models.mip.highs import BRANCHING_ONLY
+from sourcebench.models.mip.search_regions import RegionResult
 from sourcebench.models.numeric.arrays import Bools, Ints
 
 _LARGEST_COEFFICIENT = 1e4
@@ -69,7 +68,11 @@ class RegionMip:
             else:
                 model.region.add(total <= model.bound[objective])
         self._gap = _GAP_STEPS if tuned else 0.0
-        options = {**BRANCHING_ONLY, "presolve": "off", "mip_abs_gap": self._gap * self._scale[self._goal]}
+        options = {
+            **BRANCHING_ONLY,
+            "presolve": "off",
+            "mip_abs_gap": self._gap * self._scale[self._goal],
+        }
         self._options = options if tuned and backend == "highs" else {}
         self._solver = open_solver(model, backend)
         self._columns = self._solver.columns(self._choices)
@@ -90,7 +93,9 @@ class RegionMip:
             self._set_allowed((self._linear < region).all(axis=1) & (self._linear[:, goal] <= best))
 
         while lower_bound < best:
-            result = self._solver.solve(deadline - time.monotonic(), start=start, options=self._options)
+            result = self._solver.solve(
+                deadline - time.monotonic(), start=start, options=self._options
+            )
             if result.ending == "infeasible" and start is not None:
                 break  # the start is feasible, so this is a solver error and proves nothing
             lower_bound, start = max(lower_bound, self._safe_bound(result.bound)), None

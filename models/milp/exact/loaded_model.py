@@ -75,7 +75,9 @@ class LoadedModel:
         if part is self._part:
             return
         model, variables = self.built.model, self.built.variables
-        changed = np.flatnonzero((part.lower != self._part.lower) | (part.upper != self._part.upper))
+        changed = np.flatnonzero(
+            (part.lower != self._part.lower) | (part.upper != self._part.upper)
+        )
         for j in changed:
             variables[j].bounds = float(part.lower[j]), float(part.upper[j])
         self._solver.update_variables([variables[j] for j in changed])

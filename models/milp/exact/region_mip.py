@@ -88,10 +88,14 @@ class RegionMip:
             if self._reaches(goal, bound, value):
                 continue
             if result.ending == "optimal" and checked and checked.moves:
-                parts += [(each, bound) for each in parts_with_a_move(part, checked.x, *checked.moves)]
+                parts += [
+                    (each, bound) for each in parts_with_a_move(part, checked.x, *checked.moves)
+                ]
             else:
                 bounds.append(bound)
-        return best, min([value, *(each for each in bounds if not self._reaches(goal, each, value))])
+        return best, min(
+            [value, *(each for each in bounds if not self._reaches(goal, each, value))]
+        )
 
     def _trusted_solve(
         self, part: Part, goal: int, limits: Ints, best: Floats | None, deadline: float
@@ -120,7 +124,9 @@ class RegionMip:
         """A solution that is at least as good as `x` in all objectives, and best in their sum."""
         vector, sizes = self._vector(x), np.abs(self._costs).max(axis=1)
         costs = (self._costs / np.where(sizes > 0, sizes, 1.0)[:, None]).sum(axis=0)
-        self._model.set_problem(costs * row_scales(csr_array(costs[None])), self._row_limits(vector, x))
+        self._model.set_problem(
+            costs * row_scales(csr_array(costs[None])), self._row_limits(vector, x)
+        )
         _, raw = self._model.solve(self._model.whole, x, deadline)
         if raw is not None:
             checked = self._check(raw, None, vector, deadline, x)

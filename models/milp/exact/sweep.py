@@ -24,7 +24,9 @@ class Sweep:
     first gets only a share of the time, and is taken up again when no other region is left.
     """
 
-    def __init__(self, regions: SearchRegions, scaling: IntegerScaling, run: Run, goal: int) -> None:
+    def __init__(
+        self, regions: SearchRegions, scaling: IntegerScaling, run: Run, goal: int
+    ) -> None:
         self._scaling = scaling
         self._regions, self._run, self._goal = regions, run, goal
         self._solves = 0
@@ -69,7 +71,10 @@ class Sweep:
         inside = (corners[:, 0] < uppers[:, :1]) & (corners[:, 1] < uppers[:, 1:])
         boxes = []
         for index in np.flatnonzero(inside.any(axis=1)):
-            lower, upper = corners[inside[index]].min(axis=0), np.minimum(uppers[index], regions.reach)
+            lower, upper = (
+                corners[inside[index]].min(axis=0),
+                np.minimum(uppers[index], regions.reach),
+            )
             ends = self._scaling.totals(np.array([lower, upper]))
             half = uppers[index].copy()
             half[other] = self._scaling.steps(ends.mean(axis=0))[other]
