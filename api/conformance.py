@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sourcebench.bench.references.claimed import checked_against_store
 from sourcebench.bench.references.solving import make_job
 from sourcebench.bench.runner.supervisor import Supervisor
 from sourcebench.bench.scoring.verification import verify
@@ -56,7 +57,7 @@ def assert_conforms(
     chosen, budget = choose_solver_for(problem, solver), Budget(time_limit, evaluations)
     job = make_job(problem, chosen, budget, options=options)
     with Supervisor() as supervisor:
-        front = supervisor.run(problem, job).front
+        front = checked_against_store(problem, supervisor.run(problem, job).front)
         if not (fault := _fault(problem, front)):
             again = supervisor.run(problem, job).front
             fault = _fault(problem, again) or _difference(front, again, "in the same process")
@@ -75,7 +76,10 @@ def _fault(instance: Problem, front: Front) -> str | None:
     if front.rejected:
         return f"yielded {front.rejected} solutions that fail checking, as: {front.rejections[0]}"
     if front.counters.get("cut_off"):
-        return "went on long after its budget was spent. Stop when `run.done` is true."
+        return (
+            "went on long after its budget was spent. Stop when `run.done` is true, or in a "
+            "program after {evaluations} evaluations."
+        )
     if front.stopped == "time-limit":
         return "reached the time limit before its evaluations were spent."
     if empty := [unit for unit in instance.front_units if unit not in front.by_unit()]:
@@ -88,7 +92,7 @@ def _difference(first: Front, second: Front, where: str) -> str | None:
         return None
     return (
         f"gave another result for the same seed {where}. Draw random numbers from `run.rng`, "
-        "and keep no state between runs."
+        "or in a program from {seed}, and keep no state between runs."
     )
 
 
@@ -133,7 +137,8 @@ def assert_problem_conforms(
         _check_evaluator(instance, points)
         for front in fronts:
             faults = [*verify(instance, front).faults]
-            if front.proof and (contradiction := front.proof.contradiction(points)):
+            bounds = front.proof or front.claim
+            if bounds and (contradiction := bounds.contradiction(points)):
                 faults.append(contradiction)
             _require(not faults, f"{front.solver} on {instance.name}: {'; '.join(faults)}.")
 

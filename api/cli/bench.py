@@ -28,7 +28,8 @@ def command(
         typer.Option(
             "--solver",
             metavar="NAME",
-            help="A name or file.py:function. Repeat it.  [default: every heuristic]",
+            help="A name, file.py:function, exec:COMMAND or fronts:PATTERN. Repeat it.  "
+            "[default: every heuristic]",
         ),
     ] = None,
     seeds: Annotated[
@@ -54,7 +55,8 @@ def command(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="An exact solver, or 'none' for the best known front.  [default: auto]",
+            help="An exact solver, a plug-in whose bounds you trust, or 'none' for the best known "
+            "front.  [default: auto]",
         ),
     ] = None,
     fresh_references: Annotated[

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sourcebench.bench.references.claimed import claimed_reference
 from sourcebench.bench.references.store import best_known
 from sourcebench.bench.runner.record import Record
 from sourcebench.bench.scoring.collector import Collector, withdrawn
@@ -31,6 +32,7 @@ from sourcebench.bench.suites.matching import (
 )
 from sourcebench.bench.suites.run_result import MissingRun, RunResult
 from sourcebench.models.core.budget import POLICY_SECONDS
+from sourcebench.models.core.claim import rests_on_claim
 from sourcebench.models.core.errors import ContradictionError, InputError
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
@@ -111,6 +113,7 @@ class BenchResult:
                     "status": front.status,
                     "points": len(front.points),
                     "shipped": front.shipped,
+                    "claimed": rests_on_claim(front),
                 }
                 for name, front in self.references.items()
             ],
@@ -153,15 +156,17 @@ def load_results(folder: str | Path | Iterable[str | Path], *others: str | Path)
     references: dict[str, Front] = {}
     found: list[tuple[str, RunResult | MissingRun]] = []
     for match in matches:
-        instance, known, records = instances[match.name], [], {}
+        instance, known, records, claims = instances[match.name], [], {}, []
         for at, entry in match.entries.items():
-            keys = sorted({run.key for run in planned[at, entry.name]})
-            own = {key: _readable_record(folders[at], key) for key in keys}
+            keys = {entry.reference_run, *(run.key for run in planned[at, entry.name])}
+            own = {key: _readable_record(folders[at], key) for key in sorted(filter(None, keys))}
             records[at] = _usable(instance, own, entry.source)
+            claims.append(records[at].get(entry.reference_run or ""))
             stores = folders[at].references(fresh=manifests[at].fresh_references)
             known.append(best_known(instance, stores).front)
         fronts = [*known[1:], *(r.front for own in records.values() for r in own.values() if r)]
         reference = bare_front(instance, merged(instance, known[0], fronts))
+        reference = claimed_reference(instance, reference, next(filter(None, claims), None))
         references[match.name] = replace(reference, instance_name=match.name)
         scorer = Scorer(instance, references[match.name])
         for at, entry in match.entries.items():
@@ -228,7 +233,7 @@ def _checked(instance: Problem, record: Record) -> Record:
 
 
 def _solutions_only(instance: Problem, record: Record) -> Record:
-    front = reevaluated(instance, replace(record.front, proof=None), drop_rejected=True)
+    front = reevaluated(instance, replace(record.front, proof=None, claim=None), drop_rejected=True)
     return replace(record, front=bare_front(instance, front), trace=Trace())
 
 

@@ -8,6 +8,7 @@ from sourcebench.bench.scoring.performance_profile import seconds_to_proof
 from sourcebench.bench.scoring.score import Score
 from sourcebench.bench.scoring.trace import Trace
 from sourcebench.models.core.budget import Budget
+from sourcebench.models.core.claim import claim_kind
 from sourcebench.models.core.front import Front
 
 
@@ -48,6 +49,11 @@ class RunResult:
         """Whether it failed other than by overrunning its time limit."""
         return self.front.stopped in ("crashed", "out-of-memory")
 
+    @property
+    def is_timed(self) -> bool:
+        """False for a front from elsewhere whose file states no time."""
+        return not self.front.imported or self.front.seconds > 0
+
     def to_row(self) -> dict[str, Any]:
         """The run as a flat table row."""
         front = self.front
@@ -60,14 +66,15 @@ class RunResult:
             "stopped": front.stopped,
             "failure": self.failure,
             "points": len(front.points),
-            "seconds": front.seconds,
+            "seconds": front.seconds if self.is_timed else None,
             "seconds_to_proof": self.seconds_to_proof,
             "gap_left": self.gap_left,
-            "cpu_seconds": self.cpu_seconds,
-            "peak_memory": self.peak_memory,
-            "evaluations": front.evaluations,
+            "cpu_seconds": None if front.imported else self.cpu_seconds,
+            "peak_memory": None if front.imported else self.peak_memory,
+            "evaluations": front.evaluations or (None if front.imported else 0),
             "rejected": front.rejected,
             "reference": self.score.reference,
+            **({"claim": kind} if (kind := claim_kind(front)) else {}),
             **self.score.indicators,
         }
 
