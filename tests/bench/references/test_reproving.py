@@ -5,6 +5,7 @@ from mip_backends import needs
 from solving import run_solver
 
 import sourcebench
+from sourcebench.bench.references.reproving import _other_solver
 from sourcebench.models.core.errors import InputError
 
 
@@ -39,6 +40,15 @@ def test_reprove_confirms_a_true_proof_with_another_solver(name, solver, other):
     assert {check["verdict"] for check in document["bounds"]} == {"confirmed"}
 
 
+def test_only_another_back_end_lets_mip_check_its_own_front():
+    assert _other_solver(CASE, "mip", None, "highs", {"backend": "scip"}) == "mip"
+    assert _other_solver(CASE, "mip", "mip", "scip", {}) == "mip"
+    assert _other_solver(CASE, "mip", None, "scip", {}) == "hybrid"
+    with pytest.raises(InputError, match="made this front"):
+        _other_solver(CASE, "mip", "mip", "scip", {"backend": "scip"})
+
+
+@pytest.mark.slow
 @needs("scip")
 def test_another_back_end_counts_as_another_solver(tmp_path):
     case, front = tmp_path / "case.json", tmp_path / "front.json"
