@@ -37,7 +37,7 @@ class ReferencePolicy:
             object.__setattr__(self, "time_limit", parse_duration(self.time_limit))
 
     def names_plugin(self, problem: str) -> bool:
-        """Whether `solver` is a Python plug-in. `bench` runs that itself, and not for the store."""
+        """Whether the solver is a plug-in on `problem`. `bench` runs that, not for the store."""
         solver = self.solver
         if not isinstance(solver, str):
             return callable(solver)

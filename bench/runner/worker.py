@@ -21,9 +21,10 @@ from sourcebench.bench.runner.job import Job, PackedInstance
 from sourcebench.bench.runner.resources import cpu_seconds, peak_memory, reset_peak_memory
 from sourcebench.bench.runner.warmup import warm_up, warm_up_plugin
 from sourcebench.bench.scoring.merging import bare_front, bare_point
+from sourcebench.bench.solvers.declared_options import declared_options
 from sourcebench.bench.solvers.plugin import Plugin
 from sourcebench.bench.solvers.program_output import ProgramError
-from sourcebench.bench.solvers.python_plugins import IMPORT_SECONDS, PythonPlugin, declared_options
+from sourcebench.bench.solvers.python_plugins import IMPORT_SECONDS, PythonPlugin
 from sourcebench.bench.solvers.registered import find_solver, load_solver
 from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.point import Point

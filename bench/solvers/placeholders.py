@@ -23,7 +23,7 @@ def filled(text: str, values: Mapping[str, Any]) -> str:
 
 def options_in(texts: Iterable[str], built_in: Collection[str]) -> tuple[Option, ...]:
     """A text option for each placeholder that is not `built_in`."""
-    return tuple(Option(name, "", "") for name in names_in(texts) if name not in built_in)
+    return tuple(Option(name, "") for name in names_in(texts) if name not in built_in)
 
 
 def check_given(solver: str, options: Mapping[str, Any], built_in: Collection[str]) -> None:

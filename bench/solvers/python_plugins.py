@@ -5,7 +5,6 @@ import importlib.machinery
 import importlib.util
 import os
 import pickle
-import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,9 +15,10 @@ from types import ModuleType
 from typing import Any
 
 from sourcebench.bench.solvers import source_hash
+from sourcebench.bench.solvers.declared_options import declared_options, options_before_import
 from sourcebench.bench.solvers.pickling import pickled, user_module_of
 from sourcebench.bench.solvers.plugin import Plugin
-from sourcebench.data.formats.files import located, read_bytes
+from sourcebench.data.formats.files import read_bytes
 from sourcebench.models.core.errors import InputError, short_repr, unknown
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.solver import Option, Solver, SolverSpec
@@ -102,32 +102,6 @@ class PythonPlugin(Plugin):
         return root
 
 
-def declared_options(solver: object, name: str) -> tuple[Option, ...]:
-    """The `Option`s in a solver's attribute `options`. Any other such attribute is its own."""
-    given = getattr(solver, "options", getattr(getattr(solver, "func", None), "options", None))
-    options = tuple(given) if isinstance(given, list | tuple) else (given,)
-    if not any(isinstance(each, Option) for each in options):
-        return ()
-    for position, each in enumerate(options):
-        if not isinstance(each, Option) or type(each.default) not in (bool, int, float, str):
-            fault = "must be an Option whose default is a bool, int, float or str"
-        elif each.name in (earlier.name for earlier in options[:position]):
-            fault = "repeats the name of an earlier one"
-        else:
-            with located(f"solver {name}: the default of options[{position}]"):
-                each.read(each.default)
-            continue
-        raise InputError(
-            f"solver {name}: options[{position}] is {short_repr(each)}, but {fault}. Correct it."
-        )
-    return options
-
-
-def _options_in(sources: Mapping[str, bytes]) -> tuple[()] | None:
-    mentions = (re.search(rb"\bOption\b", s) and b"sourcebench" in s for s in sources.values())
-    return None if any(mentions) else ()
-
-
 def from_target(target: str, name: str | None, extra: Sequence[str | Path]) -> PythonPlugin:
     place, _, function = target.rpartition(":")
     if not place or not all(part.isidentifier() for part in function.split(".")):
@@ -149,7 +123,7 @@ def from_target(target: str, name: str | None, extra: Sequence[str | Path]) -> P
             root=str(root),
             files=files,
             dependencies=library,
-            options=_options_in(files),
+            options=options_before_import(files),
         )
     found = source_hash.source_file(place, _search_path()) or source_hash.source_file(place)
     if found is None:
@@ -172,7 +146,11 @@ def from_target(target: str, name: str | None, extra: Sequence[str | Path]) -> P
         contents = {module: path.read_bytes() for module, path in package.items()}
         digest = source_hash.digest_of(contents) + source_hash.package_digest(imported_names)
         return PythonPlugin(
-            name, function, module=place, dependencies=digest, options=_options_in(contents)
+            name,
+            function,
+            module=place,
+            dependencies=digest,
+            options=options_before_import(contents),
         )
     files, library = _local_files(root, modules, extra)
     return PythonPlugin(
@@ -182,7 +160,7 @@ def from_target(target: str, name: str | None, extra: Sequence[str | Path]) -> P
         root=str(root),
         files=files,
         dependencies=library,
-        options=_options_in(files),
+        options=options_before_import(files),
     )
 
 

@@ -29,7 +29,7 @@ class Option:
 
     name: str
     default: bool | int | float | str
-    help: str
+    help: str = ""
     minimum: float = float("-inf")
     maximum: float = float("inf")
     choices: tuple[str, ...] = ()

@@ -107,7 +107,7 @@ def _reference_series(
 ) -> list[_Series]:
     if reference is None or not len(known := _values(instance, reference, unit)):
         return []
-    kind = "sampled" if instance.front_is_sampled else reference_kind(instance, reference)
+    kind: str = "sampled" if instance.front_is_sampled else reference_kind(instance, reference)
     kind = "claimed" if kind == "proven" and rests_on_claim(reference) else kind
     style = {"color": figures.GREY, "marker": "o", "markersize": 4.5 if len(known) < 150 else 2}
     series = [_Series(f"{name} ({kind})", known, style)]

@@ -28,11 +28,11 @@ def test_files_are_evaluated_again_and_their_content_is_in_the_key():
     write("theirs/sch-1.json", {"points": points(0, 1, 2, 3, "bad"), **stated})
     write("theirs/sch-2.json", {"points": points(1), **stated})
     write("once.json", {"points": [{"x": [0.5]}]})
-    solvers = ["--solver", PATTERN, "--solver", "fronts:once.json", "--solver", "mots"]
+    solvers = ["--solver", PATTERN, "--solver", "fronts:once.json"]
     command = ["bench", "sch", *solvers, "--seeds", "1-2", "--evaluations", 2, "-o", "out"]
     rows = run(*command, "--json").json["runs"]
     keys = ("solver", "seed", "status", "points", "rejected", "seconds", "evaluations")
-    assert [[row[key] for key in keys] for row in rows[:3]] == [
+    assert [[row[key] for key in keys] for row in rows] == [
         ["theirs", 1, "heuristic", 3, 1, 12, 700],
         ["theirs", 2, "heuristic", 1, 0, 12, 700],
         ["once", 1, "heuristic", 1, 0, None, None],
@@ -40,7 +40,7 @@ def test_files_are_evaluated_again_and_their_content_is_in_the_key():
     direct = sourcebench.score("sch", "theirs/sch-1.json")
     assert rows[0]["hypervolume_ratio"] == direct.hypervolume_ratio
     summary = csv.DictReader(Path("out/tables/summary.csv").read_text("utf-8-sig").splitlines())
-    assert [row["time"] for row in summary][:2] == ["12.0", ""]
+    assert [row["time"] for row in summary] == ["12.0", ""]
     assert "The fronts of theirs were computed elsewhere" in Path("out/report.html").read_text()
 
     write("theirs/sch-2.json", {"points": points(0, 2), **stated})

@@ -165,7 +165,7 @@ def test_the_gate_sees_a_rebuild_and_an_output_repeats_nothing(home, monkeypatch
 
     Path("suite.toml").write_text(
         'instances = ["sch"]\nsolvers = ["exec:./search {output:log-{seed}}"]\n'
-        "seeds = 2\nevaluations = 9"
+        "seeds = 2\nevaluations = 9\nreference = { solver = 'none' }"
     )
     monkeypatch.chdir(home.parent)  # a suite's command runs in the suite's folder
     good = bench(0, 0.5, 1, 1.5, 2)
@@ -177,10 +177,11 @@ def test_the_gate_sees_a_rebuild_and_an_output_repeats_nothing(home, monkeypatch
 
 def test_a_crash_keeps_the_solutions_and_a_written_file_is_pointed_out():
     write_program("search", """echo '{"x": [1]}'; date > "$1"; echo no licence >&2; exit 3""")
-    outcome = run("bench", "sch", "--solver", "exec:./search log", "--seeds", 1, "-o", "out")
-    assert outcome.status == 1 and "name it as {output:FILE}" in outcome.err
-    (failed,) = sourcebench.load_results("out").failures
-    assert found(failed.front) == [1]
+    with pytest.warns(UserWarning, match="name it as {output:FILE}"):
+        (failed,) = sourcebench.bench(
+            SCH, "exec:./search log", seeds=1, reference_solver="none"
+        ).runs
+    assert failed.crashed and found(failed.front) == [1]
     assert failed.failure == (
         "the program exited with status 3. Its standard error ended with:\n  no licence"
     )
@@ -208,8 +209,9 @@ def test_a_program_runs_on_a_cluster_that_lacks_its_files(home, tmp_path):
         for name in ("search", "at", "out.json"):
             (home / name).unlink(missing_ok=True)
 
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
-        distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster,
         pytest.warns(UserWarning, match="changed during the runs"),
     ):
         remote = sourcebench.bench(

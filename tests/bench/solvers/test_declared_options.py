@@ -9,7 +9,7 @@ from processes import write_plugin
 
 import sourcebench
 from sourcebench.bench.runner.execution import Execution
-from sourcebench.bench.solvers.python_plugins import declared_options
+from sourcebench.bench.solvers.declared_options import declared_options
 from sourcebench.bench.solvers.user_solvers import choose_solver
 from sourcebench.models.core.budget import Budget
 from sourcebench.plugins import InputError, Option
