@@ -4,6 +4,7 @@ import ast
 import hashlib
 import sys
 import sysconfig
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from importlib.machinery import ModuleSpec, PathFinder
@@ -11,6 +12,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _SOLVER_LAYERS = ("sourcebench.models", "sourcebench.heuristics", "sourcebench.plugins")
+_PARSING = threading.Lock()
+"""Python 3.11 can raise SystemError if threads, such as a Dask worker's, parse at once."""
 
 
 def is_installed(path: Path) -> bool:
@@ -52,7 +55,8 @@ def imports_of(path: Path, module: str) -> set[str]:
 @lru_cache(maxsize=512)
 def _imports(source: bytes, package: str) -> tuple[str, ...]:
     try:
-        tree = ast.parse(source)
+        with _PARSING:
+            tree = ast.parse(source)
     except (SyntaxError, ValueError):
         return ()  # importing it will say what is wrong
     names = []
