@@ -209,8 +209,9 @@ def test_a_program_runs_on_a_cluster_that_lacks_its_files(home, tmp_path):
         for name in ("search", "at", "out.json"):
             (home / name).unlink(missing_ok=True)
 
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
-        distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster,
         pytest.warns(UserWarning, match="changed during the runs"),
     ):
         remote = sourcebench.bench(
