@@ -18,8 +18,11 @@ nav:
   - Guides:
       - your-own-data.md
       - your-own-solver.md
+      - programs.md
       - benchmarking.md
+      - tuning.md
       - reports.md
+      - backends.md
       - regression-gate.md
       - clusters.md
       - extending.md

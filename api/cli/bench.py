@@ -28,7 +28,8 @@ def command(
         typer.Option(
             "--solver",
             metavar="NAME",
-            help="A name or file.py:function. Repeat it.  [default: every heuristic]",
+            help="A name, file.py:function, exec:COMMAND or fronts:PATTERN. Repeat it.  "
+            "[default: every heuristic]",
         ),
     ] = None,
     seeds: Annotated[
@@ -54,7 +55,8 @@ def command(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="An exact solver, or 'none' for the best known front.  [default: auto]",
+            help="An exact solver, a plug-in whose bounds you trust, or 'none' for the best known "
+            "front.  [default: auto]",
         ),
     ] = None,
     fresh_references: Annotated[
@@ -75,7 +77,7 @@ def command(
       sourcebench bench case.json --solver my_solver.py:search --evaluations 5000 -o results
       sourcebench bench suite.toml --workers 8 -o results
     """
-    from sourcebench.reports import summary, write_report
+    from sourcebench.reports import summaries, write_report
 
     try:
         with output.progress("bench") as show_progress:
@@ -104,7 +106,7 @@ def command(
     if as_json:
         output.emit({**result.to_document(), "report": str(page)})
     else:
-        output.show(summary(result))
+        output.show(*summaries(result))
     _note_failures(result)
     if result.reused:
         output.note(f"Reused {counted(result.reused, 'finished run')}.")

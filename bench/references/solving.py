@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from sourcebench.bench.references.claimed import checked_against_store
 from sourcebench.bench.references.store import ReferenceStore
 from sourcebench.bench.runner.execution import checked_options
 from sourcebench.bench.runner.job import Job
@@ -16,7 +17,9 @@ from sourcebench.bench.runner.run_log import OnProgress, RunLog
 from sourcebench.bench.runner.supervisor import Supervisor
 from sourcebench.bench.scoring.collector import withdrawn
 from sourcebench.bench.scoring.merging import bare_front, merged, reevaluated
-from sourcebench.bench.solvers.user_solvers import Plugin, SolverChoice, choose_solver_for, spec_of
+from sourcebench.bench.solvers.imported_fronts import ImportedFronts
+from sourcebench.bench.solvers.plugin import Plugin
+from sourcebench.bench.solvers.user_solvers import SolverChoice, choose_solver_for, spec_of
 from sourcebench.models.core.budget import POLICY_SECONDS, Budget
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.front import Front
@@ -61,7 +64,8 @@ def solve_instance(
         spent = entry.spent.get(spec.name, 0.0)
     if not spec.exact:
         with Supervisor() as supervisor:
-            return supervised(supervisor, instance, job, None, on_progress)
+            front = supervised(supervisor, instance, job, None, on_progress)
+        return checked_against_store(instance, front)
     return solve_exactly(instance, job, store, spent, on_progress)
 
 
@@ -121,7 +125,10 @@ def make_job(
         ) from None
     check_whole("seed", seed, 0, 2**63 - 1)
     check_whole("workers", workers, 1, MAX_WORKERS)
-    effective = spec.budget(instance, budget)
+    if isinstance(solver, Plugin):
+        solver = solver.for_run(instance, seed, settings)
+    # A budget would cut a file short, and its solutions were found under another.
+    effective = Budget() if isinstance(solver, ImportedFronts) else spec.budget(instance, budget)
     return Job(solver, effective, seed, settings, workers, memory_limit=parse_memory(memory_limit))
 
 
