@@ -52,6 +52,8 @@ class Refused(NamedTuple):
     """The job itself is wrong, as when a module lacks the function named."""
 
     message: str
+    infeasible: bool = False
+    """Whether the fault is that the instance has no solution."""
 
 
 class Finished(NamedTuple):

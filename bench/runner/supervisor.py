@@ -25,7 +25,7 @@ from sourcebench.bench.solvers.imported_fronts import ImportedFronts
 from sourcebench.bench.solvers.plugin import Plugin
 from sourcebench.bench.solvers.python_plugins import IMPORT_SECONDS, PythonPlugin
 from sourcebench.models.core.budget import POLICY_SECONDS
-from sourcebench.models.core.errors import InputError, SourcebenchError
+from sourcebench.models.core.errors import InfeasibleError, InputError, SourcebenchError
 from sourcebench.models.core.problem import Problem
 
 _TICK_SECONDS = 0.05
@@ -225,8 +225,8 @@ class _Monitor:
                 cause = f"killed: still running {grace:g} s after its time limit of {limit:g} s"
                 self._overdue = Failed("killed", cause)
                 self._cpu_at_start = self._process.sampler.sample()[1]
-            case messages.Refused(text):
-                raise InputError(text)
+            case messages.Refused(text, infeasible):
+                raise (InfeasibleError if infeasible else InputError)(text)
             case Finished():
                 self.peak_memory = max(self.peak_memory, message.peak_memory)
                 return self._check_memory() or message

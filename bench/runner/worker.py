@@ -26,10 +26,11 @@ from sourcebench.bench.solvers.plugin import Plugin
 from sourcebench.bench.solvers.program_output import ProgramError
 from sourcebench.bench.solvers.python_plugins import IMPORT_SECONDS, PythonPlugin
 from sourcebench.bench.solvers.registered import find_solver, load_solver
-from sourcebench.models.core.errors import InputError
+from sourcebench.models.core.errors import InfeasibleError, InputError
 from sourcebench.models.core.point import Point
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.proof import Proof
+from sourcebench.models.core.registry import is_built_in
 from sourcebench.models.core.run import Run
 from sourcebench.models.core.solver import Solver, SolverSpec
 from sourcebench.models.mip.result import LicenceError
@@ -78,8 +79,6 @@ class _Worker:
                 ending = self._run(self._instance, job, spec, solver)
         except MemoryError as error:
             ending = messages.Failed("out-of-memory", _cause(error))
-        except LicenceError as error:
-            ending = messages.Failed("crashed", str(error))
         except BaseException as error:
             ending = messages.Failed("crashed", _cause(error))
         if os.getpid() != self._pid:  # a process that the solver forked has returned
@@ -117,7 +116,7 @@ class _Worker:
 
     def _run(
         self, instance: Problem, job: Job, spec: SolverSpec, solver: Solver
-    ) -> messages.Finished:
+    ) -> messages.Finished | messages.Refused:
         def send_found(kept: Point | Proof, run: Run) -> None:
             if job.bare and isinstance(kept, Point):
                 kept = bare_point(instance, kept)
@@ -140,8 +139,16 @@ class _Worker:
             workers=job.workers,
             listener=send_found,
         )
-        with self._heartbeats(execution):
-            front = execution.solve(solver, job.known)
+        try:
+            with self._heartbeats(execution):
+                front = execution.solve(solver, job.known)
+        except LicenceError:
+            raise  # the other runs of a suite can go on
+        except (InfeasibleError, InputError) as error:
+            # Some faults of a model show only in a long solve. Others' solvers have crashed.
+            if spec.exact and is_built_in(spec.target):
+                return messages.Refused(str(error), isinstance(error, InfeasibleError))
+            raise
         gc.unfreeze()
         used, peak = cpu_seconds() - cpu_before, peak_memory()
         growth = min(_MAX_GROWTH, (job.memory_limit or sys.maxsize) // 8)
@@ -181,7 +188,7 @@ class _Worker:
 
 def _cause(error: BaseException) -> str:
     """The exception in a line, then the innermost frames that are outside `bench`."""
-    if isinstance(error, ProgramError):
+    if isinstance(error, ProgramError | LicenceError):
         return str(error)
     frames = [
         frame

@@ -105,7 +105,7 @@ class FengInstance(FengData, Problem):
         check_assignable(self)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        check_backend(options.get("backend", "highs"))
+        check_backend(options.get("backend", "highs"), int(self.acceptable.sum()))
 
     def audit_proof(self, proof: Proof) -> str | None:
         if not (isinstance(proof, BoundSetProof) and proof.has_same_scales(self.scaling)):

@@ -73,11 +73,15 @@ def relaxed_ideal(instance: MilpData, scaling: IntegerScaling, seconds: float) -
     deadline, model = time.monotonic() + seconds, scaled_model(instance)
     check_bounds(instance, model)
     totals = box_minima(scaling.rows, model.lower, model.upper)
-    for objective, row in enumerate(scaling.rows):
+    for objective in range(len(totals)):
         if (x := _relaxed_optimum(instance, model, objective, deadline)) is not None:
-            error = _LP_ERROR * (np.abs(row) @ (1 + np.abs(x)))
-            totals[objective] = max(totals[objective], row @ x - error)
+            totals[objective] = max(totals[objective], relaxed_minimum(scaling.rows, x)[objective])
     return np.floor(scaling.steps(totals)).astype(np.int64) if np.isfinite(totals).all() else None
+
+
+def relaxed_minimum(rows: Floats, x: Floats) -> Floats:
+    """`rows @ x`, less a wide allowance for the error of the LP that found `x`."""
+    return rows @ x - _LP_ERROR * (np.abs(rows) @ np.abs(x) + np.abs(rows).max(axis=1))
 
 
 def _minimised(instance: MilpData) -> Floats:

@@ -6,15 +6,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
-from scipy.sparse import csr_array
 
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.milp.integer_scaling import IntegerScaling
-from sourcebench.models.milp.row_scaling import row_scales, scaled_model
+from sourcebench.models.milp.row_scaling import objective_scales, scaled_model
 from sourcebench.models.numeric.arrays import Floats
-
-_CONTINUOUS_UNIT = 2.0**-22
-"""It makes a continuous objective's smallest coefficient about 1."""
 
 
 class Formulation:
@@ -35,8 +31,7 @@ class Formulation:
             if span.stop > span.start and (lower, upper) != (None, None):
                 model.rows.add((lower, self._sum(matrix.indices[span], matrix.data[span]), upper))
 
-        unit = np.where(scaling.continuous, _CONTINUOUS_UNIT, 1.0)
-        self.scale: Floats = unit * row_scales(csr_array(unit[:, None] * scaling.rows))
+        self.scale = objective_scales(scaling)
         self.costs: Floats = self.scale[:, None] * scaling.rows
         # Pyomo passes on only the variables that it meets, so a last, free row has all the others.
         bounded = np.isfinite(scaled.row_lower) | np.isfinite(scaled.row_upper)

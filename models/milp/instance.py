@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from sourcebench.models.core.errors import InputError, listed
 from sourcebench.models.core.point import Objective, Solution
@@ -139,6 +138,8 @@ def _sparse(
     place: str, starts: list[int], terms: Any, rows: Sequence[str], variables: Sequence[str]
 ) -> Any:
     """The matrix of `terms`, with sorted columns and no zeros, so that its checksum is unique."""
+    from scipy.sparse import csr_array
+
     columns = np.array(terms.columns, dtype=np.int64)
     values = vector(f"{place}.coefficients", terms.coefficients, len(columns), "entry of columns")
     ends = len(starts) == len(rows) + 1 and (starts[0], starts[-1]) == (0, len(columns))

@@ -54,7 +54,7 @@ class MilpInstance(MilpData, Problem):
                 "name": "milp-sample",
                 "variables": {
                     "names": [f"{kind}[{j}]" for kind in ("use", "buy") for j in "ABC"],
-                    "integer": [True] * 3 + [False] * 3,
+                    "integer": [True] * 6,
                     "lower": [0] * 6,
                     "upper": [1] * 3 + [None] * 3,
                 },
@@ -130,7 +130,8 @@ class MilpInstance(MilpData, Problem):
 
     def _weights(self, given: object) -> Floats:
         count = len(self.objectives)
-        listed_numbers = isinstance(given, Sequence | np.ndarray) and all(map(is_number, given))
+        given = given.tolist() if isinstance(given, np.ndarray) else given
+        listed_numbers = isinstance(given, Sequence) and all(map(is_number, given))
         weights = np.array(given if listed_numbers else [], dtype=np.float64)
         if weights.shape != (count,) or weights.min() < 0 or weights.max() == 0:
             raise RejectedError(
@@ -181,7 +182,7 @@ class MilpInstance(MilpData, Problem):
         check_feasible_at_length(self)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        check_backend(options.get("backend", "highs"))
+        check_backend(options.get("backend", "highs"), len(self.variables))
         if "resolution" in options:
             Resolution(options["resolution"], self.scaling)
 

@@ -103,7 +103,9 @@ class MilpProof(BoundSetProof):
         certified = self.certified_resolution(points)
         if certified is not None and not self.is_complete(points):
             sizes = ", ".join(map(_rounded_up, certified))
-            return f"certified resolution ({sizes}): for every solution, a point is worse by no more"
+            return (
+                f"certified resolution ({sizes}): for every solution, a point is worse by no more"
+            )
         line = self._counts(points)
         if self.slack.any():
             line += f", to a relative tolerance of {2 * self.slack.max() * RELATIVE_STEP:g}"

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from sourcebench.models.milp.activity import entry_rows, term_ranges
 from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE
 from sourcebench.models.milp.instance import MilpData
+from sourcebench.models.milp.integer_scaling import IntegerScaling
 from sourcebench.models.mip.highs_matrix import MatrixModel
 from sourcebench.models.numeric.arrays import Bools, Floats
 
@@ -15,6 +16,8 @@ _SMALL, _LARGE, _HUGE = 1e-2, 1e4, 1e6
 _NEGLIGIBLE = 1e-8
 _ABSOLUTE_TOLERANCE, _RELATIVE_TOLERANCE = 1e-5, 2e-7
 _MAX_DIGITS = 5
+_CONTINUOUS_UNIT = 2.0**-22
+"""It makes a continuous objective's smallest coefficient about 1."""
 
 
 def row_scales(matrix: Any) -> Floats:
@@ -32,6 +35,12 @@ def row_scales(matrix: Any) -> Floats:
             np.log2(np.clip(_SMALL / np.maximum(smallest, 1e-99), least, most))
         )
     return scales
+
+
+def objective_scales(scaling: IntegerScaling) -> Floats:
+    """The factor for each of `scaling.rows`."""
+    unit = np.where(scaling.continuous, _CONTINUOUS_UNIT, 1.0)
+    return unit * row_scales(csr_array(unit[:, None] * scaling.rows))
 
 
 def row_tolerance(totals: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Files as release 0.1.0 took and wrote them. Never write them again: add a folder instead."""
+"""Files of format 1, as the release that introduced each wrote them. Never write one again."""
 
 import json
 import shutil

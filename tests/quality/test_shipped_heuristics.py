@@ -6,6 +6,7 @@ After a deliberate change: SOURCEBENCH_UPDATE_BASELINE=1 pytest tests/quality
 from pathlib import Path
 
 import pytest
+from milp_cases import knapsack
 
 from sourcebench import Family, Suite
 from sourcebench.models.core.registry import problem_names
@@ -21,6 +22,7 @@ SUITES = {
         options={"population": 20},
     ),
     "function": Suite(["fon"], evaluations=400, options={"population": 20}),
+    "milp": Suite([knapsack(25)], evaluations=400, options={"population": 20}),
 }
 
 

@@ -11,7 +11,8 @@ from sourcebench.models.core.bound_set import BoundSetProof
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.run import Run
 from sourcebench.models.milp.exact.local_search import LocalSearch
-from sourcebench.models.milp.exact.region_mip import RegionMip
+from sourcebench.models.milp.exact.lp_bounds import empty_boxes
+from sourcebench.models.milp.exact.region_mip import RegionMip, TooManyStepsError
 from sourcebench.models.milp.exact.sweep import Sweep
 from sourcebench.models.milp.feasibility import no_solution, relaxed_ideal
 from sourcebench.models.milp.integer_scaling import UNBOUNDED, IntegerScaling
@@ -21,6 +22,8 @@ from sourcebench.models.milp.resolution import Resolution
 from sourcebench.models.mip.epsilon_constraint import Subproblem, solve_regions
 from sourcebench.models.mip.search_regions import RegionResult, SearchRegions
 from sourcebench.models.numeric.arrays import Bools, Ints
+
+_SECONDS_BEFORE_LP_BOUNDS, _LP_SHARE = 10.0, 0.1
 
 
 def highs(instance: MilpInstance, run: Run) -> Iterator[Proof]:
@@ -34,9 +37,15 @@ def mip(instance: MilpInstance, run: Run) -> Iterator[Proof]:
 def _solve(instance: MilpInstance, run: Run, backend: str, tuned: bool) -> Iterator[Proof]:
     if run.proof is not None and run.proof.is_complete(run.starts):
         return
-    if (ideal := relaxed_ideal(instance, instance.scaling, run.seconds_left)) is not None:
-        search = _Search(instance, run, backend, tuned, ideal)
+    if (ideal := relaxed_ideal(instance, instance.scaling, run.seconds_left)) is None:
+        if not run.done:
+            run.message = "the LP relaxation could not be solved. Scale the model's coefficients."
+        return
+    search = _Search(instance, run, backend, tuned, ideal)
+    try:
         yield from map(search.with_resolution, search.proofs())
+    except TooManyStepsError as error:
+        run.message = str(error)
 
 
 def _main_objective(scaling: IntegerScaling, has_resolution: Bools) -> int:
@@ -58,7 +67,8 @@ class _Search:
         self._regions = SearchRegions(instance, run, backend, ideal)
         self._resolution = Resolution(run.options["resolution"], instance.scaling)
         self._is_coarse = coarse = bool(self._resolution.applies.any())
-        goal = _main_objective(instance.scaling, self._resolution.applies)
+        self._goal = goal = _main_objective(instance.scaling, self._resolution.applies)
+        self._has_lp_bounds = False
         self._sweep = Sweep(self._regions, instance.scaling, run, goal)
         self._build = partial(RegionMip, instance, backend, tuned, goal, coarse)
         # With a resolution, a dominated point from a local search might never be replaced.
@@ -67,15 +77,16 @@ class _Search:
     def proofs(self) -> Iterator[BoundSetProof]:
         regions, run = self._regions, self._run
         yield regions.proof()
-        mip = self._build()
+        self._mip = mip = self._build()
         mip.on_incumbent = lambda x: run.report(self._instance.solution(x))
         for objective in range(len(regions.reach)):
-            self._optimise_alone(mip, objective)
+            self._optimise_alone(objective)
             yield regions.proof()
         if self._is_coarse:
             self._update_resolution()
             regions.covered_from = self._resolution.covered_from
         regions.split_by_starts()
+        self._bound_if_slow()
         self._search_locally(RegionResult(list(regions.solutions), []))
         yield from solve_regions(regions, run, self, mip, self._build, self._backend)
         yield regions.proof()
@@ -87,6 +98,7 @@ class _Search:
         self._check_some_solution_remains()
         if self._is_coarse:
             self._update_resolution()
+        self._bound_if_slow()
         self._search_locally(result)
 
     def with_resolution(self, proof: BoundSetProof) -> Proof:
@@ -95,12 +107,12 @@ class _Search:
             return replace(proof, requested_resolution=self._resolution.amounts)
         return proof
 
-    def _optimise_alone(self, mip: RegionMip, objective: int) -> None:
+    def _optimise_alone(self, objective: int) -> None:
         regions = self._regions
         bound = regions.lower_bounds()[:, objective].min()
         if not self._run.done and regions.vectors[:, objective].min(initial=UNBOUNDED) > bound:
             task = self._sweep.subproblem(regions.scaling.top, objective)
-            regions.record(mip.solve(*task, goal=objective), self._backend)
+            regions.record(self._mip.solve(*task, goal=objective), self._backend)
             self._run.counters["regions_probed"] = self._run.counters.get("regions_probed", 0) + 1
             self._check_some_solution_remains()
 
@@ -111,6 +123,19 @@ class _Search:
     def _update_resolution(self) -> None:
         if len(vectors := self._regions.vectors):
             self._resolution.update(vectors[moocore.is_nondominated(vectors.astype(np.float64))])
+
+    def _bound_if_slow(self) -> None:
+        regions, run, model = self._regions, self._run, self._mip.scaled
+        is_slow = run.seconds > min(_SECONDS_BEFORE_LP_BOUNDS, _LP_SHARE * run.seconds_left)
+        if (
+            is_slow
+            and len(regions.vectors)
+            and not (self._has_lp_bounds or self._mip.is_badly_scaled)
+        ):
+            self._has_lp_bounds, seconds = True, min(run.seconds, _LP_SHARE * run.seconds_left)
+            ends = np.array([regions.lower_bounds().min(axis=0), regions.vectors.max(axis=0)])
+            boxes = empty_boxes(model, self._instance.scaling, self._goal, ends, seconds)
+            regions.record(RegionResult([], list(boxes)), self._backend)
 
     def _search_locally(self, result: RegionResult) -> None:
         if self._local is not None:

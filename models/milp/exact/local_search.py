@@ -23,6 +23,8 @@ _WORK_PER_ITERATION = 300
 """For each simplex iteration of the MIPs, which gives the search about a tenth of their time."""
 _WORK_PER_POINT = 120_000
 """For each new non-dominated point, which will need a MIP."""
+_MAX_FIRST_WORK, _MAX_WORK_PER_ITERATION = 3e7, 3_000
+"""Limits on all of the above, so that a large front does not take the time of the MIPs."""
 _WORK_PER_CALL = 20_000
 _MAX_WORK_FOR_LONG_CHAINS, _MAX_WORK = 40_000, 5_000_000
 _LONGEST_CHAIN = 4
@@ -45,6 +47,7 @@ class LocalSearch:
         self._capacity = _MAX_QUEUE_BYTES // (200 + 8 * rows.shape[1])
         self._seen: set[bytes] = set()
         self._chain, self._credit, self._calls = _LONGEST_CHAIN, 0.0, 0
+        self._allowed = _MAX_FIRST_WORK
 
     def search(self, result: RegionResult, is_done: Callable[[], bool]) -> list[Floats]:
         """New non-dominated solutions, found with the work that a MIP's `result` has earned."""
@@ -52,7 +55,8 @@ class LocalSearch:
         for x in result.solutions:
             self._offer(x, -np.inf)
         found: list[Floats] = []
-        while self._queue and self._credit > 0 and not is_done():
+        self._allowed += _MAX_WORK_PER_ITERATION * result.work
+        while self._queue and min(self._credit, self._allowed) > 0 and not is_done():
             lag, order, x = heapq.heappop(self._queue)
             if (now := self._lag(x)) > max(lag, 0.0) + 1e-9:
                 heapq.heappush(self._queue, (now, order, x))
@@ -70,6 +74,7 @@ class LocalSearch:
             self._model, self._costs, x, self._front, first, _MAX_LAG, limit, moves, lags
         )
         self._credit -= work + _WORK_PER_CALL
+        self._allowed -= work + _WORK_PER_CALL
         if work >= limit and self._chain > 2:
             self._chain -= 1
             return self._explore(x)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from sourcebench.models.core.errors import InputError, RejectedError
+from sourcebench.models.core.errors import RejectedError, SourcebenchError
 from sourcebench.models.milp.exact.exclusion import Part, parts_with_a_move
 from sourcebench.models.milp.exact.loaded_model import LoadedModel
 from sourcebench.models.milp.integer_scaling import SLACK, TIED_STEPS, UNBOUNDED
@@ -20,6 +20,10 @@ from sourcebench.models.numeric.arrays import Bools, Floats, Ints
 
 _SECONDS_BEFORE_INCUMBENTS = 5.0
 _MAX_STEPS = 4e14
+
+
+class TooManyStepsError(SourcebenchError):
+    """Floating-point numbers cannot tell an objective's neighbouring values apart."""
 
 
 class _Checked(NamedTuple):
@@ -45,7 +49,8 @@ class RegionMip:
         self._goal, self._efficient = goal, efficient
         self._model = LoadedModel(instance, backend, tuned)
         self._scale, self._costs = self._model.built.scale, self._model.built.costs
-        self._is_badly_scaled = any(map(spans_too_much, (instance.matrix, csr_array(self._costs))))
+        self.is_badly_scaled = any(map(spans_too_much, (instance.matrix, csr_array(self._costs))))
+        self.scaled = self._model.built.scaled
         self._optima = np.empty((0, len(self._scale)), dtype=np.int64)
         self.on_incumbent: Callable[[Floats], None] | None = None
         """Gets solutions during a long solve, so that they are kept if the process is killed."""
@@ -123,7 +128,7 @@ class RegionMip:
             failed = result.bound == -math.inf and time.monotonic() < deadline
             if not failed and self._safe_bound(goal, result.bound) <= highest:
                 answers.append((result, raw))
-                if result.ending == "stopped" or not self._is_badly_scaled:
+                if result.ending == "stopped" or not self.is_badly_scaled:
                     break
         failure = SolveResult("stopped", None, -math.inf), None
         return min(answers, key=lambda answer: answer[0].bound, default=failure)
@@ -175,7 +180,7 @@ class RegionMip:
     def _countable(self, x: Floats) -> Floats:
         scaling, sizes = self._scaling, np.abs(self._scaling.rows) @ np.abs(x)
         for index in np.flatnonzero(~scaling.continuous & (sizes > _MAX_STEPS))[:1]:
-            raise InputError(
+            raise TooManyStepsError(
                 f"the objective {self._instance.objectives[index].name} reaches {sizes[index]:.3g} "
                 f"steps of {scaling.step[index]:g}, but only {_MAX_STEPS:g} can be counted "
                 "exactly. Round its coefficients to fewer digits."
