@@ -25,6 +25,16 @@ def cache_folder() -> Path:
     return Path(chosen).expanduser() if chosen else user_cache_path("sourcebench")
 
 
+def format_suffix(path: str | Path) -> str:
+    """The suffix that names a file's format, in lower case: `.lp` for `a.LP.gz`."""
+    return Path(str(path).removesuffix(".gz")).suffix.lower()
+
+
+def file_stem(path: str | Path) -> str:
+    """A file's name without its suffixes, as valid text, which a file's name need not be."""
+    return Path(str(path).removesuffix(".gz")).stem.encode(errors="replace").decode()
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Puts `place`, such as a file's name, before the message of an `InputError` in the block."""
