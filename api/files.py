@@ -3,60 +3,76 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, cast
 
 from sourcebench.data.formats.files import write_json
 from sourcebench.data.formats.fronts import front_to_document
 from sourcebench.data.formats.instances import instance_from_document
+from sourcebench.data.formats.milp.sources import is_model, is_pyomo_model
 from sourcebench.data.generators.generation import generate_instance
 from sourcebench.data.loading import load_instance
-from sourcebench.data.readers.conversion import Conversion, convert_tables
+from sourcebench.data.readers.conversion import Conversion, convert_model, convert_tables
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
 
+
+class PyomoModel(Protocol):
+    """A `ConcreteModel`. Pyomo is too slow to import for a type."""
+
+    def component_objects(self) -> Any: ...
+
+
 PathLike = str | os.PathLike[str]
-InstanceLike = Problem | PathLike | Mapping[str, Any]
+InstanceLike = Problem | PathLike | Mapping[str, Any] | PyomoModel
 
 
 def load(source: InstanceLike, **table_options: Any) -> Problem:
     """Reads and validates an instance.
 
     Args:
-        source: A JSON file, a spreadsheet, a shipped name, or a dict with a file's content.
+        source: A JSON file, a spreadsheet, a shipped name, or a dict with a file's content. Or a
+            model: a `.mop`, `.mps` or `.lp` file, a Pyomo model, or `"model.py:function"` or
+            `"package.module:function"` for a function that returns one.
         **table_options: For a spreadsheet, the options of `convert`. Assumptions become warnings.
     """
+    readable = isinstance(source, str | os.PathLike) or is_pyomo_model(source)
     if table_options:
-        if not isinstance(source, str | os.PathLike):
+        if not readable:
             raise InputError(f"{', '.join(table_options)}: such options are for a table's path.")
-        return convert(source, **table_options).warn()
-    if isinstance(source, Conversion):
-        return source.instance
+        return convert(cast(PathLike, source), **table_options).warn()
     if isinstance(source, Problem):
         return source
     if isinstance(source, Mapping):
         return instance_from_document(source)
-    if not isinstance(source, str | os.PathLike):
+    if not readable:
         raise InputError(
-            f"instance is {short_repr(source)}: give a path, a shipped name or a dict."
+            f"instance is {short_repr(source)}: give a path, a shipped name, a dict or a Pyomo "
+            "model."
         )
-    return load_instance(os.fspath(source))
+    return load_instance(source)
 
 
-def convert(*tables: PathLike, name: str | None = None, **options: Any) -> Conversion:
-    """Reads spreadsheets into `.instance`, with a `.summary` of what was understood.
+def convert(*tables: PathLike | PyomoModel, name: str | None = None, **options: Any) -> Conversion:
+    """Reads spreadsheets or a model into `.instance`, with a `.summary` of what was understood.
 
     Args:
-        *tables: The paths of CSV, TSV or xlsx files.
-        name: The instance's name; by default the first table's.
+        *tables: The paths of CSV, TSV or xlsx files, or one model in any form that `load` takes.
+        name: The instance's name; by default the first table's, or the model's.
         **options: The command's flags, as in `where={"Project": "P-12"}, decimal="comma"`.
     """
+    if any(map(is_model, tables)):
+        if len(tables) > 1:
+            raise InputError(f"{len(tables)} sources are given, but a model is converted alone.")
+        return convert_model(tables[0], name, **options)
+    paths = []
     for table in tables:
         if not isinstance(table, str | os.PathLike):
             raise InputError(
                 f"a table is {short_repr(table)}: give each one's path as an argument."
             )
-    return convert_tables([Path(table) for table in tables], name, **options)
+        paths.append(Path(table))
+    return convert_tables(paths, name, **options)
 
 
 def generate(problem: str, /, *, seed: int = 1, **sizes: Any) -> Problem:
@@ -81,12 +97,13 @@ def save(what: Problem | Front, path: PathLike) -> None:
 def export(
     instance: InstanceLike, path: PathLike, options: Mapping[str, object] | None = None
 ) -> None:
-    """Writes one single-objective subproblem for another solver.
+    """Writes a model for another solver: a single-objective subproblem, or a whole `milp` model.
 
     Args:
         instance: An instance, or anything that `load` takes.
-        path: An `.mps` or `.lp` file.
-        options: They choose the subproblem, as in `{"limit": 5}`.
+        path: An `.mps` or `.lp` file, or `.mop` for a whole model. A `.gz` name compresses it.
+        options: They choose the subproblem, as in `{"limit": 5}`. Without them, a `milp` instance
+            is written with all its objectives.
     """
     from sourcebench.data.formats.linear_models import check_model_path, write_model
 

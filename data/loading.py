@@ -1,13 +1,18 @@
-"""Loads an instance from a JSON file, a spreadsheet or a shipped name."""
+"""Loads an instance from a JSON file, a spreadsheet, a model or a shipped name."""
 
+import glob
+import os
 from fnmatch import filter as matching
 from pathlib import Path
+from typing import Any
 
 from sourcebench.data import SHIPPED
 from sourcebench.data.formats.files import located, read_json
 from sourcebench.data.formats.instances import instance_from_document
+from sourcebench.data.formats.milp.sources import is_model
+from sourcebench.data.formats.user_code import Target
 from sourcebench.data.library import in_default_family, library_instance, library_names
-from sourcebench.data.readers.conversion import convert_tables
+from sourcebench.data.readers.conversion import Conversion, convert_model, convert_tables
 from sourcebench.data.tables.reader import is_table
 from sourcebench.models.core.errors import InputError, unknown
 from sourcebench.models.core.problem import Problem
@@ -27,15 +32,30 @@ def shipped_matches(pattern: str) -> list[str]:
     return list(filter(in_default_family, names)) or names
 
 
-def load_instance(source: str | Path) -> Problem:
-    """The instance in a JSON file or a spreadsheet, or else the shipped one of that name."""
+def file_matches(pattern: str) -> list[str]:
+    """The files that fit a pattern with wildcards. In `*.py:function`, each keeps the function."""
+    files = sorted(glob.glob(pattern))
+    if not files and (target := Target.parse(pattern)) and target.is_file:
+        if os.path.exists(target.place):
+            return [pattern]
+        return [f"{file}:{target.function}" for file in sorted(glob.glob(target.place))]
+    return files
+
+
+def load_instance(source: Any) -> Problem:
+    """The instance of a JSON file, a spreadsheet, a model or a conversion, or a shipped one."""
+    if isinstance(source, Conversion):
+        return source.instance
+    if is_model(source):
+        return convert_model(source).warn()
+    source = os.fspath(source)
     path = Path(source)
     if not path.exists():
-        if str(source) in library_names():
-            return library_instance(str(source))
-        if str(source) not in shipped_names():
+        if source in library_names():
+            return library_instance(source)
+        if source not in shipped_names():
             raise InputError(
-                f"{source}: no such file, and " + unknown("instance", str(source), shipped_names())
+                f"{source}: no such file, and " + unknown("instance", source, shipped_names())
             )
         path = SHIPPED / "instances" / f"{source}.json"
     if is_table(path):

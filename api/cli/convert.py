@@ -12,20 +12,26 @@ from sourcebench.models.core.errors import InputError
 
 
 def command(
-    tables: Annotated[list[Path], typer.Argument(metavar="TABLE...", help="CSV, TSV or xlsx.")],
+    tables: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="TABLE...|MODEL",
+            help="CSV, TSV or xlsx files. Or a .mop, .mps or .lp file, or model.py:function.",
+        ),
+    ],
     file: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="The instance file to write."),
     ] = None,
     name: Annotated[
         str | None,
-        typer.Option(metavar="TEXT", help="The instance's name.  [default: the table's]"),
+        typer.Option(metavar="TEXT", help="The instance's name.  [default: the source's]"),
     ] = None,
     as_json: options.Json = False,
     *,
     table_options: dict[str, Any],
 ) -> None:
-    """Turn spreadsheets into an instance, and print a summary of what was read.
+    """Turn spreadsheets or a model into an instance, and print a summary of what was read.
 
     If a table is ambiguous, the error names the flag that resolves it. Every command that takes
     an INSTANCE also takes a table, these flags, and --table FILE for further tables.
@@ -35,12 +41,19 @@ def command(
       sourcebench convert lettings.csv --where Project=P-12 --column item=Description -o case.json
       sourcebench convert bids.csv trust.csv culture.csv --problem feng -o case.json
       sourcebench convert scorecard.csv --inputs Cost,Defects --outputs Warranty -o case.json
+      sourcebench convert model.py:build -o case.json
     """
+    from sourcebench.data.formats.files import format_suffix
+    from sourcebench.data.formats.milp.sources import MODEL_SUFFIXES
     from sourcebench.data.tables.reader import is_table
 
     options.check_outputs(file, inputs=tables)
     if file is not None and is_table(file):
         raise InputError(f"{file}: an instance is JSON, not a spreadsheet. End its name in .json.")
+    if file is not None and format_suffix(file) in MODEL_SUFFIXES:
+        raise InputError(
+            f"{file}: an instance is JSON, not a model. End its name in .json, or use export."
+        )
     conversion = sourcebench.convert(*tables, name=name, **table_options)
     instance = conversion.instance
     if file is not None:

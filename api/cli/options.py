@@ -12,7 +12,8 @@ Instance = Annotated[
     str,
     typer.Argument(
         metavar="INSTANCE",
-        help="An instance file, a shipped name, or a spreadsheet with the flags of convert.",
+        help="An instance file, a shipped name, a model (.mop, .mps, .lp or model.py:function), "
+        "or a spreadsheet with the flags of convert.",
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -82,8 +83,11 @@ def numbers(option: str, given: Iterable[str] | None) -> dict[str, float]:
 def check_outputs(*outputs: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
     """Fails before any work if an output cannot be written, or would destroy another file."""
     from sourcebench.data.formats.files import check_writable
+    from sourcebench.data.formats.user_code import Target
 
-    taken = {Path(each).resolve() for each in inputs if each is not None and Path(each).exists()}
+    sources = [Path(each) for each in inputs if each is not None]
+    files = [target.file() if (target := Target.parse(str(each))) else each for each in sources]
+    taken = {file.resolve() for file in files if file is not None and file.exists()}
     for path in filter(None, outputs):
         check_writable(path)
         if path.resolve() in taken:

@@ -89,11 +89,17 @@ def _parsed(option: TableOption, value: Any) -> Any:
 
 def _converted(sources: list[str], more: list[Path], given: dict[str, Any]) -> list[Any]:
     """The sources, with a `Conversion` in place of each table."""
+    from sourcebench.data.formats.milp.sources import is_model
     from sourcebench.data.tables.reader import is_table
     from sourcebench.files import convert
 
     tables = [source for source in sources if is_table(source)]
     if (given or more) and not tables:
+        if is_model(sources[0]):
+            raise InputError(
+                f"{sources[0]}: is a model, but {flag(next(iter(given), _MORE_TABLES.name))} is "
+                "for tables. Leave it out."
+            )
         raise InputError(
             f"{sources[0]}: is not a table, but flags for reading one are given. Leave them out, "
             "or end a table's name in .csv, .tsv or .xlsx."

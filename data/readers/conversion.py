@@ -1,4 +1,4 @@
-"""Turns tables into an instance, with the reader of the problem that they fit."""
+"""Turns a model, or tables with the reader of the problem that they fit, into an instance."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
-from sourcebench.data.formats.files import located
+from sourcebench.data.formats.files import file_stem, located
 from sourcebench.data.formats.instances import instance_from_document
+from sourcebench.data.formats.milp.sources import read_model
 from sourcebench.data.readers.options import COMMON_OPTIONS, TableOption, flag
 from sourcebench.data.readers.reading import Reading, Summary
 from sourcebench.data.tables.grid import Book, headers_error
 from sourcebench.data.tables.reader import read_grids
-from sourcebench.models.core.errors import InputError, unknown
+from sourcebench.models.core.errors import InputError, listed, unknown
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.registry import parts
 from sourcebench.models.core.schema import FORMAT
@@ -38,13 +39,13 @@ class TableReader(Protocol):
 
 @dataclass(frozen=True)
 class Conversion:
-    """An instance that was read from tables. Its `str` is the summary."""
+    """An instance that was read from tables or a model. Its `str` is the summary."""
 
     instance: Problem
     summary: Summary
     """What was read, left out and assumed."""
     path: Path
-    """The first table. A conversion can be given wherever that file can."""
+    """The first table, or the model's source. A conversion can be given wherever that can."""
 
     def __fspath__(self) -> str:
         return str(self.path)
@@ -57,6 +58,58 @@ class Conversion:
 
     def __str__(self) -> str:
         return "\n".join(self.summary.lines())
+
+
+@dataclass
+class ModelSummary(Summary):
+    """The summary of a model, which has no columns."""
+
+    objectives: list[dict[str, str]]
+    """The `name` and `sense` of each."""
+
+    def lines(self) -> list[str]:
+        objectives = (f"{each['name']} ({each['sense']})" for each in self.objectives)
+        return [
+            *(f"Read {source}" for source in self.tables),
+            "Found " + ", ".join(f"{what}: {count:,}" for what, count in self.counts.items()),
+            f"Objectives: {listed(objectives, 20)}",
+            *(f"Ignored: {what}" for what in self.ignored),
+            *(f"Note: {note}" for note in self.notes),
+        ]
+
+
+def convert_model(source: Any, name: str | None = None, /, **given: Any) -> Conversion:
+    """`source` is a Pyomo model, a function for one or a model file. It takes no table options."""
+    for option in (key for key, value in given.items() if value is not None):
+        raise InputError(
+            f"{flag(option)} is for tables, and does not apply to a model. Leave it out."
+        )
+    model, place, kind, own_name = read_model(source)
+    with located(place):
+        document = model.document(name or own_name)
+        instance = instance_from_document(document)
+    variables, rows = document["variables"], document["constraints"]
+    columns = list(zip(variables["integer"], variables["lower"], variables["upper"], strict=True))
+    binary, whole = columns.count((True, 0, 1)), sum(variables["integer"])
+    counts = {
+        "objectives": len(instance.objectives),
+        "variables": len(columns),
+        "binary": binary,
+        "integer": whole - binary,
+        "continuous": len(columns) - whole,
+        "constraints": len(rows["names"]),
+        "coefficients": sum(len(each["columns"]) for each in [rows, *document["objectives"]]),
+    }
+    summary = ModelSummary(
+        tables=[f"{place}: {kind}"],
+        counts=counts,
+        used={},
+        ignored=list(model.ignored),
+        left_out={},
+        notes=[f"{place}: {note}" for note in model.notes()],
+        objectives=[{"name": each.name, "sense": each.sense} for each in instance.objectives],
+    )
+    return Conversion(instance, summary, Path(place))
 
 
 def table_readers() -> tuple[dict[str, TableReader], dict[str, TableOption]]:
@@ -95,8 +148,7 @@ def convert_tables(paths: Sequence[Path], name: str | None = None, /, **given: A
     reading = Reading(options)
     content = readers[problem].convert(books, reading)
     summary = reading.finish(grids)
-    name = name or Path(paths[0].name.removesuffix(".gz")).stem
-    name = name.encode(errors="replace").decode()  # a file's name need not be valid text
+    name = name.encode(errors="replace").decode() if name else file_stem(paths[0])
     with located(paths[0]):
         document = {"format": FORMAT, "problem": problem, "name": name, **content}
         return Conversion(instance_from_document(document), summary, paths[0])
