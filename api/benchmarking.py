@@ -19,6 +19,7 @@ from sourcebench.bench.suites.results import BenchResult, load_results
 from sourcebench.bench.suites.run import run_suite
 from sourcebench.bench.suites.suite import Evaluations, Family, Group, Seeds, SolverConfig, Suite
 from sourcebench.bench.suites.suite_file import load_suite
+from sourcebench.data.formats.milp.sources import is_pyomo_model
 from sourcebench.files import InstanceLike, PathLike, load
 from sourcebench.models.core.errors import InputError
 
@@ -153,7 +154,7 @@ def _given(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def _listed(given: Any) -> list[Any]:
     many = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-    return list(given) if many else [given]
+    return list(given) if many and not is_pyomo_model(given) else [given]
 
 
 def _suite(instances: Instances) -> Suite:

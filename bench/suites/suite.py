@@ -1,6 +1,5 @@
 """The description of a benchmark: its instances, solvers and seeds."""
 
-import glob
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from sourcebench.bench.references.policy import ReferencePolicy
+from sourcebench.data.formats.milp.sources import is_pyomo_model
 from sourcebench.data.generators.generation import generate_instance
-from sourcebench.data.loading import load_instance, shipped_matches
+from sourcebench.data.loading import file_matches, load_instance, shipped_matches
+from sourcebench.data.readers.conversion import Conversion
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.problem import Problem
 
@@ -22,7 +23,7 @@ Seeds = int | Sequence[int]
 Evaluations = int | Callable[[Any], int] | None
 """A budget, or a function of the instance that gives one."""
 Member = Problem | str | os.PathLike[str]
-"""An instance, a file or a shipped name. Files and names may hold wildcards."""
+"""An instance, a file, a model or a shipped name. Files and names may hold wildcards."""
 
 
 @dataclass(frozen=True)
@@ -145,10 +146,13 @@ def _loaded(member: Member) -> Iterator[Problem]:
     if isinstance(member, Problem):
         yield member
         return
+    if isinstance(member, Conversion) or is_pyomo_model(member):
+        yield load_instance(member)
+        return
     if not isinstance(member, str | os.PathLike):
         raise InputError(
             f"instance is {short_repr(member)}: give a path, a shipped name or a Family."
         )
     source = os.fspath(member)
-    matches = sorted(glob.glob(source)) or shipped_matches(source)
+    matches = file_matches(source) or shipped_matches(source)
     yield from map(load_instance, matches if matches and not Path(source).exists() else [source])

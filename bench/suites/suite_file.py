@@ -13,6 +13,8 @@ from sourcebench.bench.references.policy import ReferencePolicy
 from sourcebench.bench.solvers.user_solvers import EXEC, FRONTS
 from sourcebench.bench.suites.suite import Family, Group, SolverConfig, Suite
 from sourcebench.data.formats.files import located, read_bytes
+from sourcebench.data.formats.user_code import Target
+from sourcebench.data.loading import file_matches
 from sourcebench.models.core.errors import InputError
 from sourcebench.models.core.schema import FORMAT, Name, Schema, check_format, parse
 
@@ -81,11 +83,15 @@ def load_suite(path: str | os.PathLike[str]) -> Suite:
 
 
 def _instance(source: str, folder: Path) -> str:
-    """A file beside the suite, or else a shipped name."""
+    """A file beside the suite, or else a shipped name or an installed module."""
+    target = None if (folder / source).exists() else Target.parse(source)
+    if target and (not target.is_file or source.startswith("~")):
+        file = target.file([str(folder)])
+        return f"{file}:{target.function}" if file else source
     if (folder / source).exists() or (Path(source).suffix and not glob.has_magic(source)):
         return str(folder / source)
     pattern = os.path.join(glob.escape(str(folder)), source)
-    return pattern if glob.glob(pattern) else source
+    return pattern if file_matches(pattern) else source
 
 
 def _solver(given: dict[str, Any], folder: Path) -> SolverConfig:
