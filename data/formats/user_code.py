@@ -28,7 +28,7 @@ class Target(NamedTuple):
     def parse(cls, text: str) -> Self | None:
         """None if `text` has another form, or is the name of an existing file."""
         place, _, function = text.rpartition(":")
-        fits = _is_dotted(function) and (place.endswith(".py") or _is_dotted(place))
+        fits = _is_dotted(function) and (cls(place, function).is_file or _is_dotted(place))
         return cls(place, function) if fits and not os.path.exists(text) else None
 
     def __str__(self) -> str:
@@ -36,7 +36,7 @@ class Target(NamedTuple):
 
     @property
     def is_file(self) -> bool:
-        return self.place.endswith(".py")
+        return self.place.lower().endswith(".py")
 
     def file(self, folders: Sequence[str] = ()) -> Path | None:
         """Its source file, without importing it. A module is looked for in `folders`, if given."""
@@ -219,7 +219,7 @@ def _printing_to_stderr() -> Iterator[None]:
 
 
 def _is_installed(path: Path) -> bool:
-    """Whether a file belongs to Python, to sourcebench or to a package in an environment."""
+    """Whether a file belongs to Python, to a package in an environment, or to these readers."""
     homes = (Path(os.__file__).parent, Path(__file__).parents[1])
     in_environment = {"site-packages", "dist-packages"} & set(path.parts)
     return bool(in_environment) or any(map(path.is_relative_to, homes))

@@ -30,6 +30,7 @@ HEADER = re.compile(
 """It has a group for each of `SECTIONS`."""
 
 _LETTER = r"[^\s+\-*^:<>=\[\]\u2010-\u2015\u2212\u2264\u2265\xd7]"  # nor typographic operators
+_BRACKETED = r"\[[^\s\]]*+\]|\([^\s()]*+\)"
 _UNSIGNED = r"(?>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)"
 _VALUE = rf"[+-]?\s*+(?:{_UNSIGNED}|(?i:inf(?:inity)?)(?!{_LETTER}))"
 _RELATION = r"(?><=|=<|>=|=>|==|[<>=])"
@@ -47,7 +48,9 @@ class Tokens:
         label = rf"({name}|[^\s:<>=]++)[ \t]*+:"
         self.name = re.compile(rf"\s*+({name})(?!\S)")
         self.label = re.compile(rf"\s*+{label}")
-        self.term = re.compile(rf"\s*+((?:[+-]\s*+)*+)({coefficient})?(?:\s*+({name})(?![ \t]*:))?")
+        self.term = re.compile(
+            rf"\s*+((?>[+-][\s+-]*)?)({coefficient})?(?:\s*+({name})(?![ \t]*:))?"
+        )
         self.row_end = re.compile(rf"(?m)[^\S\n]*+$|(?=\s++{label})")
         self.free = re.compile(rf"\s*+({name})\s++(?i:free)(?!\S)")
         self.bound = re.compile(
@@ -55,7 +58,7 @@ class Tokens:
         )
 
 
-USUAL = Tokens(rf"(?![\d.,]){_LETTER}(?:\[[^\s\]]*+\]|\([^\s()]*+\)|{_LETTER})*+", _UNSIGNED)
+USUAL = Tokens(rf"(?![\d.,]){_LETTER}(?>(?:{_BRACKETED}|{_LETTER})*)", _UNSIGNED)
 """An operator ends a name, except inside brackets, as in `x[1,-2]`."""
 GUROBI = Tokens(rf"(?!{_UNSIGNED}(?!\S)){_LETTER}[^\s:]*+", rf"{_UNSIGNED}(?!\S)")
 """Only white space ends a name, so `a-b` and `2x` are variables."""

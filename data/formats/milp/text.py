@@ -24,7 +24,7 @@ def read_text(path: Path) -> str:
         text = content.decode(json.detect_encoding(content))
     except UnicodeError:
         text = content.decode("latin-1")
-    text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a \t\n")
+    text = re.sub(r"\r?\r\n|\r", "\n", text).rstrip("\x1a \t\n")
     if not text:
         raise InputError(f"{path}: is empty. Check that it was saved.")
     if found := _CONTROL.search(text):

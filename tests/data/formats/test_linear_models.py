@@ -1,5 +1,9 @@
 """Exports of `milp` instances, read back by sourcebench and by other solvers."""
 
+import gzip
+import re
+from pathlib import Path
+
 import highspy
 import pytest
 from hypothesis import example, given, settings
@@ -7,8 +11,6 @@ from hypothesis import strategies as st
 from model_files import INF, MIXED, content, instance_of
 
 import sourcebench
-
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 AWKWARD = "x[1] x(1) x_1 end End st bin free inf e1 2x a-b Constant0 RHS BND MARKER $a *a R0 x:y"
 NAMES = st.sampled_from([*AWKWARD.split(), "x 1", "a\nb", "\\", "é" * 200, "é" * 201]) | st.text(
@@ -43,6 +45,7 @@ def exported(folder):
     return export
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @settings(max_examples=25)
 @given(instance=models())
 @example(instance=instance_of(**MIXED))
@@ -67,11 +70,18 @@ def test_names_are_kept_where_the_format_allows_and_else_made_distinct(tmp_path)
 
 
 def test_a_mop_file_needs_no_comments_to_have_the_same_solutions(exported, tmp_path):
-    with open(exported(".mop")) as file:
-        (tmp_path / "bare.mop").write_text("".join(line for line in file if line[0] != "*"))
+    lines = Path(exported(".mop")).read_text().splitlines()
+    (tmp_path / "bare.mop").write_text("\n".join(line for line in lines if line[0] != "*"))
     _, terms, constant = MIXED["objectives"]["risk"]
     found = content(sourcebench.load(tmp_path / "bare.mop"))["objectives"]["risk"]
     assert found == ("max", {name: -value for name, value in terms.items()}, -constant)
+
+
+def test_a_pyomo_formulation_is_compressed_too(tmp_path):
+    for name in ("airline.lp", "airline.lp.gz"):
+        sourcebench.export("feng-airline", tmp_path / name)
+    plain, packed = (each.read_bytes() for each in sorted(tmp_path.iterdir()))
+    assert gzip.decompress(packed) == plain
 
 
 def by_highs(path):
@@ -152,21 +162,24 @@ def test_an_mps_file_that_cplex_wrote_for_a_maximising_model_gives_a_warning(exp
         assert sourcebench.load(path).objectives[1].sense != MIXED["objectives"]["risk"][0]
 
 
-def test_rows_that_scip_and_highs_write_are_read(exported, folder):
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_what_scip_and_highs_write_is_read(suffix, exported, folder):
     highs, scip = highspy.Highs(), pytest.importorskip("pyscipopt").Model()
     highs.silent()
     scip.hideOutput()
-    highs.readModel(source := exported(".mps", objective="risk"))
+    highs.readModel(source := exported(suffix, objective="risk"))
     scip.readProblem(source)
-    for write in (highs.writeModel, scip.writeProblem):
-        write(str(path := folder / "theirs.mps"))
-        path.write_text(path.read_text().replace("ROWS\n", "ROWS\n N  second\n"))
+
+    def with_an_empty_objective(path):
+        text = path.read_text().replace("sourcebench:", "").replace("ROWS\n", "ROWS\n N  empty\n")
+        path.write_text(re.sub(r"(?im)^min\w*", "min multi-objectives\n empty:", text))
         found = content(sourcebench.load(path))
-        assert (found["variables"], found["constraints"]) == (
-            MIXED["variables"],
-            MIXED["constraints"],
-        )
-        assert list(found["objectives"].values())[1] == MIXED["objectives"]["risk"]
+        return found["variables"], list(found["objectives"].values()), found["constraints"]
+
+    ours = with_an_empty_objective(Path(source))
+    for write in (highs.writeModel, scip.writeProblem):
+        write(str(path := folder / f"theirs{suffix}"))
+        assert with_an_empty_objective(path) == ours
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def result(text):
 
 
 def test_an_existing_file_or_another_form_is_no_target():
-    assert Target.parse("a:b/c.py:f.g") == ("a:b/c.py", "f.g")
+    assert Target.parse("a:b/c.PY:f.g") == ("a:b/c.PY", "f.g")
     write({"case:two": ""})
     assert [Target.parse(each) for each in ("case:two", "a.py", "a.py:", "a b:f")] == [None] * 4
 

@@ -55,13 +55,22 @@ def test_every_form_gives_the_same_instance(model):
     assert len({sourcebench.load(each).sha256 for each in sources}) == 1
 
 
+@pytest.mark.slow
+def test_an_export_has_the_front_of_its_model():
+    assert run("export", "model.py:build", "-o", "m.lp").status == 0
+    assert run("solve", "m.lp", "-o", "front.json").status == 0
+    assert run("verify", "model.py:build", "front.json").status == 0
+    points = run("solve", "model.py:build", "--json").json["points"]
+    assert sorted(point["values"] for point in points) == [[13, 4], [15, 5], [16, 7]]
+
+
 def test_convert_stores_a_file_that_needs_no_code():
     result = run("convert", "model.py:build", "-o", "case:one", "--json")
     assert result.json["objectives"][1] == {"name": "value", "sense": "max"}
     assert (result.json["name"], result.json["counts"]["binary"]) == ("model-build", 3)
     assert "Objectives: cost (min), value (max)" in run("convert", "model.py:build").out
     Path("model.py").unlink()
-    Path("case.py").write_text("raise SystemExit")
+    Path("case.py").write_text("raise SystemExit")  # what the name would mean if it were no file
     solution = {"variables": {"x[1]": 1, "x[3]": 1}}
     assert sourcebench.load("case:one").evaluate(solution).values == (15, 5)
 
@@ -92,7 +101,7 @@ def test_bad_input(line, message):
     assert message in result.json["error"]
 
 
-def test_an_indexed_block_is_no_model(model):
+def test_a_part_of_a_model_is_no_instance(model):
     assert "give a path, a shipped name, a dict or a Pyomo model" in refusal(model.x)
 
 
@@ -102,7 +111,7 @@ def test_bench_takes_models_and_wildcards(model):
     assert names(_suite(members)) == ["a-build", "b-build", "model", "model-build"]
 
 
-def test_a_suite_files_models_are_relative_to_it(monkeypatch):
+def test_a_suite_files_models_are_relative_to_it():
     Path("cases/suite.toml").write_text('instances = ["a.py:build", "[b].py:ready", "b:build"]')
     assert names(load_suite("cases/suite.toml")) == ["a-build", "b-ready", "b-build"]
     Path("cases/suite.toml").write_text('instances = ["model:build"]')
