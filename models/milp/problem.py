@@ -16,7 +16,6 @@ from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.schema import FORMAT
 from sourcebench.models.milp.activity import box_minima, implied_bounds
 from sourcebench.models.milp.evaluation import MatrixEvaluator, is_number
-from sourcebench.models.milp.export import export_model
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.milp.integer_scaling import TIED_STEPS, IntegerScaling, scale_to_integers
 from sourcebench.models.milp.proof import RELATIVE_STEP, MilpProof
@@ -203,6 +202,8 @@ class MilpInstance(MilpData, Problem):
 
     def formulation(self, options: Mapping[str, str]) -> MilpData:
         """The matrices to export: the whole model, or the subproblem that `options` choose."""
+        from sourcebench.models.milp.export import export_model
+
         return export_model(self, options)
 
     def describe(self, solution: Solution) -> str:
