@@ -174,6 +174,7 @@ def test_what_scip_and_highs_write_is_read(suffix, exported, folder):
         text = path.read_text().replace("sourcebench:", "").replace("ROWS\n", "ROWS\n N  empty\n")
         path.write_text(re.sub(r"(?im)^min\w*", "min multi-objectives\n empty:", text))
         found = content(sourcebench.load(path))
+        found["variables"].pop("unused", None)  # HiGHS leaves it out of an LP file
         return found["variables"], list(found["objectives"].values()), found["constraints"]
 
     ours = with_an_empty_objective(Path(source))
