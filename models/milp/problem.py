@@ -201,6 +201,12 @@ class MilpInstance(MilpData, Problem):
             return "relative_step is missing, which the bounds of a milp front need"
         return None
 
+    def formulation(self, options: Mapping[str, str]) -> MilpData:
+        """The matrices to export: the whole model, or the subproblem that `options` choose."""
+        from sourcebench.models.milp.export import export_model
+
+        return export_model(self, options)
+
     def describe(self, solution: Solution) -> str:
         values = solution["variables"].items()
         return listed((f"{name}={value:.6g}" for name, value in values), most=40) or "all 0"
