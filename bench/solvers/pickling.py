@@ -12,7 +12,7 @@ from typing import Any
 
 import cloudpickle
 
-from sourcebench.bench.solvers.source_hash import is_installed
+from sourcebench.data.formats.user_code import is_installed
 
 
 def user_module_of(function: object) -> ModuleType | None:

@@ -5,7 +5,8 @@ from importlib.metadata import EntryPoint
 from pathlib import Path
 
 from sourcebench.bench.solvers.registered import find_solver
-from sourcebench.bench.solvers.source_hash import digest_of, is_installed, package_digest, reachable
+from sourcebench.bench.solvers.source_hash import digest_of, package_digest, reachable
+from sourcebench.data.formats.user_code import is_installed
 from sourcebench.models.core.registry import entry_point, is_built_in, problem_class
 from sourcebench.models.core.solver import SolverSpec
 

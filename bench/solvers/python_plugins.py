@@ -19,6 +19,7 @@ from sourcebench.bench.solvers.declared_options import declared_options, options
 from sourcebench.bench.solvers.pickling import pickled, user_module_of
 from sourcebench.bench.solvers.plugin import Plugin
 from sourcebench.data.formats.files import read_bytes
+from sourcebench.data.formats.user_code import is_installed, package_root
 from sourcebench.models.core.errors import InputError, short_repr, unknown
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.solver import Option, Solver, SolverSpec
@@ -113,7 +114,7 @@ def from_target(target: str, name: str | None, extra: Sequence[str | Path]) -> P
     if place.endswith(".py") or os.sep in place:
         path = Path(place).expanduser().resolve()
         _check_defines(Path(place).expanduser(), function)
-        root, module = _root_of(path)
+        root, module = package_root(path)
         files, library = _local_files(root, source_hash.imports_of(path, module), [path, *extra])
         file = str(path.relative_to(root))
         return PythonPlugin(
@@ -136,7 +137,7 @@ def from_target(target: str, name: str | None, extra: Sequence[str | Path]) -> P
     modules, top = list(source_hash.with_parents(place)), place.partition(".")[0]
     root = found.parents[len(modules) - (found.stem != "__init__")]
     if (
-        source_hash.is_installed(found)
+        is_installed(found)
         or top == "sourcebench"
         or not source_hash.source_file(place, [str(root)])
     ):
@@ -177,7 +178,7 @@ def from_callable(function: Callable[..., Any], extra: Sequence[str | Path]) -> 
     path = Path(getattr(user_module_of(function), "__file__", None) or "")
     root, imported = Path.cwd(), set()
     if path.is_file():
-        root, module = _root_of(path.resolve())
+        root, module = package_root(path.resolve())
         imported = source_hash.imports_of(path, module)
     files, library = _local_files(root, imported, extra)
     return PythonPlugin(
@@ -189,14 +190,6 @@ def from_callable(function: Callable[..., Any], extra: Sequence[str | Path]) -> 
         dependencies=checksum + library,
         options=declared_options(function, name),
     )
-
-
-def _root_of(path: Path) -> tuple[Path, str]:
-    """The folder that a file's imports start from, and its module name from there."""
-    root = path.parent
-    while (root / "__init__.py").is_file() and root.name.isidentifier():
-        root = root.parent
-    return root, ".".join(path.relative_to(root).with_suffix("").parts)
 
 
 def _local_files(
@@ -241,7 +234,7 @@ def _has_content(path: Path, content: bytes) -> bool:
 
 
 def _import_file(path: Path) -> ModuleType:
-    root, name = _root_of(path)
+    root, name = package_root(path)
     if root != path.parent:
         sys.path.append(str(path.parent))  # a script's siblings, though it lies in a package
         return import_module(name.removesuffix(".__init__"))

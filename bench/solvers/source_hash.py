@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import sys
-import sysconfig
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -14,12 +13,6 @@ from pathlib import Path
 _SOLVER_LAYERS = ("sourcebench.models", "sourcebench.heuristics", "sourcebench.plugins")
 _PARSING = threading.Lock()
 """Python 3.11 can raise SystemError if threads, such as a Dask worker's, parse at once."""
-
-
-def is_installed(path: Path) -> bool:
-    """Whether a file belongs to Python or to an installed package, rather than to the user."""
-    packages = {"site-packages", "dist-packages"}
-    return bool(packages & set(path.parts)) or path.is_relative_to(sysconfig.get_path("stdlib"))
 
 
 def find_module(name: str, folders: Sequence[str] | None = None) -> ModuleSpec | None:

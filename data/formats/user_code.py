@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+import sysconfig
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
@@ -71,7 +72,7 @@ def imported(target: Target) -> Iterator[Any]:
             yield _member(module, target)
         return
     folders = []
-    if path and not _is_installed(path):
+    if path and not _is_library(path):
         folders = [path.parents[target.place.count(".") + (path.stem == "__init__")]]
     with _UserModules(folders, None).active():
         try:
@@ -108,7 +109,7 @@ def _explained(error: BaseException, target: Target) -> BaseException:
     text = " ".join(str(error).split())
     if isinstance(error, SyntaxError) and error.filename:
         frames, text = [*frames, (error.filename, error.lineno)], error.msg
-    own = [each for each in frames if not _is_installed(Path(each[0]))]
+    own = [each for each in frames if not _is_library(Path(each[0]))]
     if isinstance(error, InputError) and not own:
         return error
     place = "{}, line {}: ".format(*own[-1]) if own else ""
@@ -174,7 +175,7 @@ class _UserModules:
     def _is_namesake(self, name: str) -> bool:
         """Whether the loaded module `name` is a user's, but not the one in these folders."""
         file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
-        if "." in name or name == "sourcebench" or not file or _is_installed(Path(file)):
+        if "." in name or name == "sourcebench" or not file or _is_library(Path(file)):
             return False
         spec = self._top_level(name)
         return bool(spec and spec.origin and Path(spec.origin).resolve() != Path(file).resolve())
@@ -218,11 +219,15 @@ def _printing_to_stderr() -> Iterator[None]:
         yield
 
 
-def _is_installed(path: Path) -> bool:
-    """Whether a file belongs to Python, to a package in an environment, or to these readers."""
-    homes = (Path(os.__file__).parent, Path(__file__).parents[1])
-    in_environment = {"site-packages", "dist-packages"} & set(path.parts)
-    return bool(in_environment) or any(map(path.is_relative_to, homes))
+def is_installed(path: Path) -> bool:
+    """Whether a file belongs to Python or to an installed package, rather than to the user."""
+    packages = {"site-packages", "dist-packages"}
+    return bool(packages & set(path.parts)) or path.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+def _is_library(path: Path) -> bool:
+    """Also true of these readers in an editable install."""
+    return is_installed(path) or path.is_relative_to(Path(__file__).parents[1])
 
 
 def _is_dotted(text: str) -> bool:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sourcebench.data.formats.files import read_bytes
+from sourcebench.data.formats.files import format_suffix, read_bytes
 from sourcebench.data.tables.delimited import read_delimited
 from sourcebench.data.tables.encodings import decode
 from sourcebench.data.tables.grid import MAX_TABLE_BYTES, Grid
@@ -19,7 +19,7 @@ _OTHER_FORMATS = {
 
 def is_table(path: str | Path) -> bool:
     """Whether a file's name is that of a spreadsheet."""
-    return Path(str(path).removesuffix(".gz")).suffix.lower() in _SUFFIXES
+    return format_suffix(path) in _SUFFIXES
 
 
 def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:

@@ -219,5 +219,5 @@ class Problem(ABC):
         return self
 
     def formulation(self, options: Mapping[str, str]) -> Any:
-        """A single-objective Pyomo model to export. `options` choose the subproblem."""
+        """A Pyomo model to export, with one objective. `options` choose the subproblem."""
         raise InputError(f"{self.problem} instances have no linear model to export.")

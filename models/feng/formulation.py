@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from itertools import combinations
 from typing import Any
 
@@ -11,9 +10,10 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from sourcebench.models.core.errors import InputError, short_repr, unknown
+from sourcebench.models.core.errors import InputError, unknown
 from sourcebench.models.feng.feasibility import check_assignable
 from sourcebench.models.feng.instance import FengData
+from sourcebench.models.mip.export_options import chosen_subproblem
 from sourcebench.models.numeric.arrays import Floats
 
 _BID_PAIRS_PER_SUPPLIER_PAIR = 4
@@ -122,26 +122,19 @@ def _sum(terms: Iterable[tuple[Any, Any]]) -> Any:
 def export_model(instance: FengData, options: Mapping[str, str]) -> Any:
     """An ε-constraint model: one objective, with bounds `max_NAME` or `min_NAME` on any."""
     check_assignable(instance)
-    terms = {term.objective.name: term for term in instance.terms}
-    limits = {
-        f"{'max' if term.objective.sense == 'min' else 'min'}_{name}": name
-        for name, term in terms.items()
-    }
-    for key in options:
-        if key not in ("objective", "formulation", *limits):
-            raise InputError(unknown("export option", key, ["objective", "formulation", *limits]))
-    goal, form = options.get("objective", "cost"), options.get("formulation", "tight")
-    if goal not in terms:
-        raise InputError(unknown("objective", goal, terms))
+    terms = instance.terms
+    goal, limits = chosen_subproblem([term.objective for term in terms], options, ["formulation"])
+    form = options.get("formulation", "tight")
     if form not in ("tight", "plain"):
         raise InputError(unknown("formulation", form, ("tight", "plain")))
-    used = [goal, *(name for key, name in limits.items() if key in options)]
-    products = any(terms[name].pairwise for name in used) and len(instance.services) > 1
+    products = (
+        any(terms[index].pairwise for index in (goal, *limits)) and len(instance.services) > 1
+    )
     built = Formulation(instance, tight=form == "tight", products=products)
 
-    def expression(name: str) -> Any:
-        table = terms[name].table
-        if not terms[name].pairwise:
+    def expression(index: int) -> Any:
+        table = terms[index].table
+        if not terms[index].pairwise:
             return built.expression(table, None)
         diagonal = np.broadcast_to(table.diagonal()[:, None], instance.price.shape)
         return built.expression(diagonal, table + table.T)
@@ -149,15 +142,7 @@ def export_model(instance: FengData, options: Mapping[str, str]) -> Any:
     sense = pyo.minimize if terms[goal].objective.sense == "min" else pyo.maximize
     built.model.objective = pyo.Objective(expr=expression(goal), sense=sense)
     built.model.limits = pyo.ConstraintList()
-    for key, name in limits.items():
-        if key in options:
-            bound, total = _number(key, options[key]), expression(name)
-            built.model.limits.add(total <= bound if key.startswith("max") else total >= bound)
+    for index, bound in limits.items():
+        total, is_upper = expression(index), terms[index].objective.sense == "min"
+        built.model.limits.add(total <= bound if is_upper else total >= bound)
     return built.model
-
-
-def _number(key: str, text: str) -> float:
-    with suppress(ValueError):
-        if math.isfinite(number := float(text)):
-            return number
-    raise InputError(f"option {key} is {short_repr(text)}: it must be a number, such as 6.5.")

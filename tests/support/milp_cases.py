@@ -10,6 +10,15 @@ from scipy.sparse import csr_array
 
 import sourcebench
 
+SMALL_PUBLIC_CASES = ["2scp11A", "KP_p-3_n-20_ins-1", "KP_p-5_n-10_ins-1"]
+PUBLIC_CASES = [
+    *SMALL_PUBLIC_CASES,
+    "2scp41A",
+    "KP_p-3_n-30_ins-1",
+    "KP_p-3_n-50_ins-1",
+    "KP_p-4_n-20_ins-1",
+]
+
 
 def milp(costs, matrix=(), at_least=None, at_most=None, *, lower=0, upper=1, **more):
     """By default the variables are binary, and the objectives are minimised."""

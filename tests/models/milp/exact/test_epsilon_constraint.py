@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from milp_cases import (
+    PUBLIC_CASES,
+    SMALL_PUBLIC_CASES,
     assert_proves,
     enumerated,
     knapsack,
@@ -28,8 +30,10 @@ from sourcebench.models.mip.highs import HighsSolver
 from sourcebench.models.mip.result import SolveResult
 
 SEEDS = st.integers(0, 10**6)
-SMALL = ["KP_p-3_n-20_ins-1", "KP_p-5_n-10_ins-1", "2scp11A"]
-LARGE = ["KP_p-3_n-30_ins-1", "KP_p-3_n-50_ins-1", "KP_p-4_n-20_ins-1", "2scp41A"]
+
+
+def quick_if_among(quick, names):
+    return [pytest.param(name, marks=[] if name in quick else pytest.mark.slow) for name in names]
 
 
 def assert_matches_enumeration(instance, solver="highs", **options):
@@ -185,18 +189,14 @@ def test_workers_share_the_regions(monkeypatch):
         assert_matches_enumeration(instance, workers=2)
 
 
-@pytest.mark.parametrize(
-    "name", [*SMALL, *(pytest.param(n, marks=pytest.mark.slow) for n in LARGE)]
-)
+@pytest.mark.parametrize("name", quick_if_among(SMALL_PUBLIC_CASES, PUBLIC_CASES))
 def test_published_fronts(shared, name):
     instance, published = public_case(shared, name)
     assert_proves(run_solver(instance, "highs"), published)
 
 
 @pytest.mark.parametrize("backend", backends("scip", slow=["gurobi", "cplex"]))
-@pytest.mark.parametrize(
-    "name", [SMALL[2], *(pytest.param(n, marks=pytest.mark.slow) for n in SMALL[:2])]
-)
+@pytest.mark.parametrize("name", quick_if_among(["2scp11A"], SMALL_PUBLIC_CASES))
 def test_small_published_fronts_on_other_back_ends(shared, name, backend):
     instance, published = public_case(shared, name)
     assert_proves(run_solver(instance, "mip", backend=backend), published)
