@@ -31,6 +31,7 @@ nav:
       - basnet: basnet.md
       - feng: feng.md
       - dea: dea.md
+      - milp: milp.md
       - Test functions: continuous.md
       - weights.md
   - Results:

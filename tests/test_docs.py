@@ -74,6 +74,16 @@ def test_the_examples_run(page, tmp_path):
     assert outcome.returncode == 0, outcome.stdout[-2000:] + outcome.stderr[-4000:]
 
 
+def test_the_readme_goes_from_a_model_to_the_output_that_it_shows(tmp_path):
+    outcome = run_examples(ROOT / "README.md", tmp_path)
+    assert outcome.returncode == 0, outcome.stderr[-4000:]
+    blocks = BLOCK.finditer((ROOT / "README.md").read_text(encoding="utf-8"))
+    proven, scored = next(block[4] for block in blocks if block[2] == "text").splitlines()
+    assert proven.removesuffix("...") in outcome.stdout
+    # The gap itself depends on pymoo's release.
+    assert re.search(re.sub(r"[\d.]+%", r"[\\d.]+%", scored), outcome.stdout)
+
+
 @pytest.mark.parametrize("broken", ["```sh\nfalse\ntrue\n```", "```python\nassert x == 2\n```"])
 def test_a_broken_example_is_noticed(broken, tmp_path):
     page = tmp_path / "page.md"

@@ -18,6 +18,7 @@ from sourcebench.models.mip.process_pool import ProcessPool
 from sourcebench.models.numeric.arrays import Floats, Ints
 
 _LP_ERROR = 1e-5
+_LP_SHARE = 0.05
 
 
 def no_solution(instance: MilpData, cause: str = "") -> InfeasibleError:
@@ -74,7 +75,10 @@ def relaxed_ideal(instance: MilpData, scaling: IntegerScaling, seconds: float) -
     check_bounds(instance, model)
     totals = box_minima(scaling.rows, model.lower, model.upper)
     for objective in range(len(totals)):
-        if (x := _relaxed_optimum(instance, model, objective, deadline)) is not None:
+        # Where the variables' bounds give a bound, a slow LP must not take the time of the MIPs.
+        soon = min(deadline, time.monotonic() + _LP_SHARE * seconds / len(totals))
+        until = soon if np.isfinite(totals[objective]) else deadline
+        if (x := _relaxed_optimum(instance, model, objective, until)) is not None:
             totals[objective] = max(totals[objective], relaxed_minimum(scaling.rows, x)[objective])
     return np.floor(scaling.steps(totals)).astype(np.int64) if np.isfinite(totals).all() else None
 

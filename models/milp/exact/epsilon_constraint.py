@@ -77,6 +77,8 @@ class _Search:
     def proofs(self) -> Iterator[BoundSetProof]:
         regions, run = self._regions, self._run
         yield regions.proof()
+        if run.done:
+            return
         self._mip = mip = self._build()
         mip.on_incumbent = lambda x: run.report(self._instance.solution(x))
         for objective in range(len(regions.reach)):

@@ -64,6 +64,8 @@ class RegionMip:
         box = np.where(np.arange(len(region)) == goal, UNBOUNDED, region)
         best, bound = self._minimise(goal, box - 1, known, deadline)
         box[goal] = bound
+        if self._efficient and bound >= region[goal]:
+            best = None  # it is within the resolution of a known point
         if best is not None and bound == (vector := self._vector(best))[goal]:
             # Many solutions may tie in the goal. Each would otherwise need a region of its own.
             earlier = self._optima[(vector <= self._optima + self._scaling.slack).all(axis=1)]
