@@ -55,7 +55,7 @@ class IntegerScaling:
         return np.full(len(self.step), UNBOUNDED)
 
     def vectors(self, solutions: Floats) -> Ints:
-        """The integer objective vector of each row of `solutions`."""
+        """The integer objective vector of one solution, or of each row of `solutions`."""
         return np.rint(self.steps(solutions @ self.rows.T)).astype(np.int64)
 
     def steps(self, totals: Floats) -> Floats:

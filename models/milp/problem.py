@@ -195,9 +195,7 @@ class MilpInstance(MilpData, Problem):
         if isinstance(proof, MilpProof):
             if not proof.has_same_scales(self.scaling):
                 return "scales are not the origins, steps and resolutions that the instance gives"
-        elif not (
-            isinstance(proof, BoundSetProof) and proof.strict_steps and not proof.slack.any()
-        ):
+        elif not (self.scaling.is_finite and getattr(proof, "strict_steps", False)):
             return "relative_step is missing, which the bounds of a milp front need"
         return None
 

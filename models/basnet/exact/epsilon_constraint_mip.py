@@ -17,15 +17,7 @@ def solve(instance: BasnetInstance, run: Run) -> Iterator[Proof]:
     yield table.proof()
     build = printed_model if run.options["model"] == "printed" else tight_model
     mip = LimitMip(instance, build(instance), backend=backend)
-    for limit, seconds in _turns(run, table):
+    for limit, seconds in filter(None, turns(run, table, workers=1)):
         table.add_bound(limit, mip.solve(limit, seconds, table.add_set, table.sets[limit]), backend)
         yield table.proof()
     table.explain_open_limits(backend)
-
-
-def _turns(run: Run, table: BoundTable) -> Iterator[tuple[int, float]]:
-    yield from filter(None, turns(run, table, workers=1))
-    # What is left is shorter than an earlier turn, but the start may be better by now.
-    for limit in reversed(table.open_limits()):
-        if not run.done and not table.is_closed(limit):
-            yield limit, run.seconds_left

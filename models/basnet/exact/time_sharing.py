@@ -13,7 +13,8 @@ def turns(run: Run, table: BoundTable, workers: int) -> Iterator[tuple[int, floa
     """Yields each open limit with its seconds, largest first. None marks the end of a pass.
 
     A solve cannot be resumed, so a limit that timed out is tried again only with more time:
-    twice as much, or all that is left.
+    twice as much, or all that is left. The last pass uses up the time, though it is less than an
+    earlier turn's, since a limit's start may be better by then.
     """
     given: dict[int, float] = {}
     while limits := table.open_limits()[::-1]:
@@ -27,5 +28,9 @@ def turns(run: Run, table: BoundTable, workers: int) -> Iterator[tuple[int, floa
             given[limit] = seconds
             yield limit, seconds
         if given == before:
-            return
+            break
         yield None
+    for limit in table.open_limits()[::-1]:
+        if not run.done and not table.is_closed(limit):
+            yield limit, run.seconds_left
+    yield None

@@ -12,13 +12,15 @@ from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.run import Run
 from sourcebench.models.milp.exact.local_search import LocalSearch
 from sourcebench.models.milp.exact.lp_bounds import empty_boxes
-from sourcebench.models.milp.exact.region_mip import RegionMip, TooManyStepsError
+from sourcebench.models.milp.exact.region_mip import RegionMip
+from sourcebench.models.milp.exact.solution_check import TooManyStepsError
 from sourcebench.models.milp.exact.sweep import Sweep
 from sourcebench.models.milp.feasibility import no_solution, relaxed_ideal
 from sourcebench.models.milp.integer_scaling import UNBOUNDED, IntegerScaling
 from sourcebench.models.milp.problem import MilpInstance
 from sourcebench.models.milp.proof import MilpProof
 from sourcebench.models.milp.resolution import Resolution
+from sourcebench.models.milp.row_scaling import scaled_model
 from sourcebench.models.mip.epsilon_constraint import Subproblem, solve_regions
 from sourcebench.models.mip.search_regions import RegionResult, SearchRegions
 from sourcebench.models.numeric.arrays import Bools, Ints
@@ -68,7 +70,6 @@ class _Search:
         self._resolution = Resolution(run.options["resolution"], instance.scaling)
         self._is_coarse = coarse = bool(self._resolution.applies.any())
         self._goal = goal = _main_objective(instance.scaling, self._resolution.applies)
-        self._has_lp_bounds = False
         self._sweep = Sweep(self._regions, instance.scaling, run, goal)
         self._build = partial(RegionMip, instance, backend, tuned, goal, coarse)
         # With a resolution, a dominated point from a local search might never be replaced.
@@ -80,6 +81,7 @@ class _Search:
         if run.done:
             return
         self._mip = mip = self._build()
+        self._may_bound_by_lps = not mip.is_badly_scaled
         mip.on_incumbent = lambda x: run.report(self._instance.solution(x))
         for objective in range(len(regions.reach)):
             self._optimise_alone(objective)
@@ -127,16 +129,13 @@ class _Search:
             self._resolution.update(vectors[moocore.is_nondominated(vectors.astype(np.float64))])
 
     def _bound_if_slow(self) -> None:
-        regions, run, model = self._regions, self._run, self._mip.scaled
+        regions, run, instance = self._regions, self._run, self._instance
         is_slow = run.seconds > min(_SECONDS_BEFORE_LP_BOUNDS, _LP_SHARE * run.seconds_left)
-        if (
-            is_slow
-            and len(regions.vectors)
-            and not (self._has_lp_bounds or self._mip.is_badly_scaled)
-        ):
-            self._has_lp_bounds, seconds = True, min(run.seconds, _LP_SHARE * run.seconds_left)
+        if self._may_bound_by_lps and is_slow and len(regions.vectors):
+            self._may_bound_by_lps = False
+            seconds = min(run.seconds, _LP_SHARE * run.seconds_left)
             ends = np.array([regions.lower_bounds().min(axis=0), regions.vectors.max(axis=0)])
-            boxes = empty_boxes(model, self._instance.scaling, self._goal, ends, seconds)
+            boxes = empty_boxes(scaled_model(instance), instance.scaling, self._goal, ends, seconds)
             regions.record(RegionResult([], list(boxes)), self._backend)
 
     def _search_locally(self, result: RegionResult) -> None:

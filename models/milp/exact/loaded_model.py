@@ -51,7 +51,7 @@ class LoadedModel:
                 deadline - time.monotonic(),
                 start=None if x is None or not self._has_integers else (self._columns, x),
                 options=options,
-                on_incumbent=on_incumbent and (lambda all_: on_incumbent(all_[self._columns])),
+                on_incumbent=on_incumbent and (lambda found: on_incumbent(found[self._columns])),
             )
             return result, None if result.objective is None else self._solver.values(self._columns)
 

@@ -71,10 +71,8 @@ class Sweep:
         inside = (corners[:, 0] < uppers[:, :1]) & (corners[:, 1] < uppers[:, 1:])
         boxes = []
         for index in np.flatnonzero(inside.any(axis=1)):
-            lower, upper = (
-                corners[inside[index]].min(axis=0),
-                np.minimum(uppers[index], regions.reach),
-            )
+            lower = corners[inside[index]].min(axis=0)
+            upper = np.minimum(uppers[index], regions.reach)
             ends = self._scaling.totals(np.array([lower, upper]))
             half = uppers[index].copy()
             half[other] = self._scaling.steps(ends.mean(axis=0))[other]

@@ -21,7 +21,7 @@ from mip_backends import backends
 from solving import run_solver
 
 import sourcebench
-from sourcebench import InfeasibleError, Run
+from sourcebench import InfeasibleError, Point, Run
 from sourcebench.models.milp.exact import epsilon_constraint, sweep
 from sourcebench.models.milp.exact import settings as trial
 from sourcebench.models.milp.exact.local_search import LocalSearch
@@ -44,6 +44,12 @@ def assert_matches_enumeration(instance, solver="highs", **options):
     else:
         with pytest.raises(InfeasibleError):
             run_solver(instance, solver, **options)
+
+
+def mixed_knapsack():
+    """Its last item can be taken in part, and has a profit in the first objective only."""
+    profits = [[9, 7, 6, 4, 2, 1, 3.3], [1, 2, 4, 6, 7, 9, 0]]
+    return milp(profits, [[2] * 7], at_most=7, integer=np.arange(7) < 6, senses="max")
 
 
 @pytest.fixture
@@ -123,8 +129,9 @@ def test_many_ties_in_a_continuous_objective_take_few_solves():
             milp([[math.pi, math.e, 2**0.5], [0, 1, 2]], [[1, 1, 1]], 1),
             [(2**0.5, 2), (math.e, 1), (math.pi, 0)],
         ),
+        (milp([[1, 0], [-1, 0]], lower=[0, 2], upper=[1, 3], integer=[1, 0]), [(0, 0), (1, -1)]),
     ],
-    ids=["constant", "empty", "unbounded-variables", "tiny", "no-common-unit"],
+    ids=["constant", "empty", "unbounded-variables", "tiny", "no-common-unit", "unused-continuous"],
 )
 def test_unusual_models(instance, expected):
     front = run_solver(instance, "highs")
@@ -152,12 +159,27 @@ def test_a_solver_that_denies_a_known_solution_proves_nothing(monkeypatch):
     assert front.status == "partial" and front.points and front.proof is not None
 
 
+def test_a_bound_that_the_solvers_own_solution_refutes_is_not_used(mips_alone, monkeypatch):
+    solve = HighsSolver.solve
+
+    def first_feasible(solver, seconds, **_):
+        result = solve(solver, seconds, options={"mip_max_improving_sols": 1, "presolve": "off"})
+        if result.objective is None:
+            return result
+        return SolveResult("optimal", result.objective, result.objective + 1e3)
+
+    monkeypatch.setattr(HighsSolver, "solve", first_feasible)
+    instance = knapsack(6)
+    front = run_solver(instance, "mip")
+    assert front.proof.contradiction([Point(each, {}) for each in enumerated(instance)]) is None
+
+
 def test_the_defaults_take_over_at_the_node_limit(mips_alone, monkeypatch):
     monkeypatch.setattr(trial, "_FIRST_NODES", 1)
     assert_matches_enumeration(knapsack(12, seed=5))
 
 
-@pytest.mark.parametrize("instance", [knapsack(13, seed=5), knapsack(9, 3), sourcing(7, 4, seed=1)])
+@pytest.mark.parametrize("instance", [knapsack(13, seed=5), knapsack(9, 3), mixed_knapsack()])
 def test_a_time_out_has_true_bounds_and_can_be_resumed(mips_alone, monkeypatch, instance):
     expected, left, on_result = enumerated(instance), [2], epsilon_constraint._Search.on_result
 
