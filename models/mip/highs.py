@@ -10,30 +10,11 @@ import numpy as np
 import pyomo.environ  # noqa: F401  (registers the plug-ins that the solver needs)
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from sourcebench.models.mip.highs_matrix import has_solution, run, set_option
-from sourcebench.models.mip.result import Ending, SolveResult
+from sourcebench.models.mip.highs_run import BASE_OPTIONS, run_highs, set_options
+from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.numeric.arrays import Floats
 
-_STATUS = highspy.HighsModelStatus
-_ENDINGS: dict[Any, Ending] = {_STATUS.kOptimal: "optimal", _STATUS.kInfeasible: "infeasible"}
 _BACKWARD_ERROR = 1e-11
-# The default gaps lose Pareto points, and threads hang in a forked or threaded process.
-_BASE_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1, "output_flag": False}
-BRANCHING_ONLY: dict[str, Any] = {
-    "mip_allow_restart": False,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_find_analytic_centre": False,
-    "mip_detect_symmetry": False,
-    "mip_pool_soft_limit": 1,
-    "mip_lp_age_limit": 1,
-    "mip_pscost_minreliable": 0,
-    "mip_allow_cut_separation_at_nodes": False,
-}
-"""Options for small MIPs with good starts: no heuristics, no restarts, and few cuts."""
 
 
 class HighsSolver:
@@ -47,7 +28,7 @@ class HighsSolver:
 
     def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
         self.model = model
-        self._options = {**_BASE_OPTIONS, **(options or {})}
+        self._options = {**BASE_OPTIONS, **(options or {})}
         self._pyomo = Highs()
         self._pyomo.set_instance(model)
         self._loaded = self._pyomo._solver_model
@@ -126,7 +107,7 @@ class HighsSolver:
                 return SolveResult("stopped", None, -math.inf)
             if start is not None:
                 highs.setSolution(len(start[0]), start[0], np.asarray(start[1], dtype=np.float64))
-            result = _run(highs, on_incumbent)
+            result = run_highs(highs, on_incumbent)
             self._solution = highs.getSolution()
             if result.ending != "infeasible" or options.get("presolve") == "off":
                 break
@@ -146,26 +127,5 @@ class HighsSolver:
             return None
         highs.resetOptions()
         limit = {"output_flag": False, "time_limit": highs.getRunTime() + seconds}
-        for name, value in {**limit, **options}.items():
-            set_option(highs, name, value)
+        set_options(highs, {**limit, **options})
         return highs
-
-
-def _run(highs: Any, on_incumbent: Callable[[Floats], None] | None) -> SolveResult:
-    improving = highs.cbMipImprovingSolution
-    if on_incumbent is not None:
-        improving.subscribe(lambda event: on_incumbent(np.array(event.data_out.mip_solution)))
-    run(highs)
-    if on_incumbent is not None:
-        improving.clear()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    ending = _ENDINGS.get(status, "stopped")
-    if ending == "infeasible":
-        return SolveResult(ending, None, math.inf, info.simplex_iteration_count)
-    objective = info.objective_function_value if has_solution(highs) else None
-    bound = -math.inf
-    if ending == "optimal" and objective is not None:
-        bound = objective
-    elif status == _STATUS.kTimeLimit and info.mip_node_count >= 0:
-        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
-    return SolveResult(ending, objective, bound, info.simplex_iteration_count)

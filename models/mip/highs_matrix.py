@@ -1,23 +1,24 @@
 """Solves one LP or MIP that is given as matrices. It needs no Pyomo, and keeps no state."""
 
+import math
 import threading
+import time
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
+from sourcebench.models.mip.highs_run import BASE_OPTIONS, run_highs, set_options
+from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.numeric.arrays import Bools, Floats
 
 _STATUS = highspy.HighsModelStatus
-_FEASIBLE = 2  # HiGHS's primal solution status
+_DOUBTFUL = _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible
 _ONE_AT_A_TIME = threading.RLock()  # two solves in threads of one process can hang
 
 MatrixEnding = Literal["optimal", "infeasible", "unbounded", "stopped"]
-_ENDINGS: dict[Any, MatrixEnding] = {
-    _STATUS.kOptimal: "optimal",
-    _STATUS.kInfeasible: "infeasible",
-    _STATUS.kUnbounded: "unbounded",
-}
 
 
 class MatrixModel(NamedTuple):
@@ -31,21 +32,55 @@ class MatrixModel(NamedTuple):
     upper: Floats
     integer: Bools | None = None
 
+    def with_rows(self, rows: Floats, lower: Floats, upper: Floats) -> "MatrixModel":
+        """A copy that also has the dense `rows`."""
+        return self._replace(
+            matrix=vstack([self.matrix, csr_array(rows)], format="csr"),
+            row_lower=np.r_[self.row_lower, lower],
+            row_upper=np.r_[self.row_upper, upper],
+        )
+
 
 def minimise(
     costs: Floats, model: MatrixModel, seconds: float, **options: Any
 ) -> tuple[MatrixEnding, Floats | None]:
     """How the solve ended, and the best solution if there is one. `options` are HiGHS's."""
-    matrix = model.matrix
+    result, x, is_unbounded = solve_matrices(costs, model, seconds, options)
+    return "unbounded" if is_unbounded else result.ending, x
+
+
+def solve_matrices(
+    costs: Floats,
+    model: MatrixModel,
+    seconds: float,
+    options: Mapping[str, Any],
+    start: Floats | None = None,
+    on_incumbent: Callable[[Floats], None] | None = None,
+) -> tuple[SolveResult, Floats | None, bool]:
+    """The result, the best solution if there is one, and whether the model is unbounded.
+
+    Presolve can be wrong about infeasibility, so that answer is checked by a solve without it.
+    """
+    deadline = time.monotonic() + seconds
+    for retry in ({}, {"presolve": "off"}):
+        if (highs := _loaded(costs, model)) is None or (left := deadline - time.monotonic()) <= 0:
+            return SolveResult("stopped", None, -math.inf), None, False
+        set_options(highs, {**BASE_OPTIONS, "time_limit": left, **options, **retry})
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        with _ONE_AT_A_TIME:
+            result = run_highs(highs, on_incumbent)
+        if highs.getModelStatus() not in _DOUBTFUL or options.get("presolve") == "off":
+            break
+    x = None if result.objective is None else np.array(highs.getSolution().col_value)
+    return result, x, highs.getModelStatus() == _STATUS.kUnbounded
+
+
+def _loaded(costs: Floats, model: MatrixModel) -> Any:
+    """A new HiGHS object, or None if it refuses the model."""
+    matrix, highs = model.matrix, highspy.Highs()
     integer = np.zeros(len(costs)) if model.integer is None else model.integer
-    highs = highspy.Highs()
-    for name, value in {
-        "output_flag": False,
-        "threads": 1,
-        "time_limit": seconds,
-        **options,
-    }.items():
-        set_option(highs, name, value)
+    highs.setOptionValue("output_flag", False)
     status = highs.passModel(
         len(costs),
         matrix.shape[0],
@@ -63,31 +98,4 @@ def minimise(
         matrix.data,
         integer.astype(np.int32),
     )
-    if status == highspy.HighsStatus.kError:
-        return "stopped", None
-    with _ONE_AT_A_TIME:
-        run(highs)
-        doubtful = highs.getModelStatus() in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
-        if doubtful and options.get("presolve") != "off":  # presolve can be wrong about that
-            set_option(highs, "presolve", "off")
-            highs.clearSolver()
-            run(highs)
-    x = np.array(highs.getSolution().col_value) if has_solution(highs) else None
-    return _ENDINGS.get(highs.getModelStatus(), "stopped"), x
-
-
-def set_option(highs: Any, name: str, value: Any) -> None:
-    if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-        raise ValueError(f"HiGHS refuses the option {name}={value!r}")
-
-
-def run(highs: Any) -> None:
-    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _STATUS.kNotset:
-        # HiGHS keeps one pool of threads, and refuses to run if the caller has made it with
-        # another size. The value 0 accepts the existing pool.
-        highs.setOptionValue("threads", 0)
-        highs.run()
-
-
-def has_solution(highs: Any) -> bool:
-    return bool(highs.getInfo().primal_solution_status == _FEASIBLE)
+    return None if status == highspy.HighsStatus.kError else highs

@@ -11,7 +11,7 @@ from sourcebench.models.feng.formulation import Formulation
 from sourcebench.models.feng.integer_scaling import IntegerScaling
 from sourcebench.models.feng.problem import FengInstance
 from sourcebench.models.mip.backends import open_solver
-from sourcebench.models.mip.highs import BRANCHING_ONLY
+from sourcebench.models.mip.highs_run import BRANCHING_ONLY
 from sourcebench.models.mip.search_regions import RegionResult
 from sourcebench.models.numeric.arrays import Bools, Ints
 

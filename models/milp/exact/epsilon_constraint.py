@@ -29,21 +29,21 @@ _SECONDS_BEFORE_LP_BOUNDS, _LP_SHARE = 10.0, 0.1
 
 
 def highs(instance: MilpInstance, run: Run) -> Iterator[Proof]:
-    return _solve(instance, run, "highs", tuned=True)
+    return _solve(instance, run, None)
 
 
 def mip(instance: MilpInstance, run: Run) -> Iterator[Proof]:
-    return _solve(instance, run, run.options["backend"], tuned=False)
+    return _solve(instance, run, run.options["backend"])
 
 
-def _solve(instance: MilpInstance, run: Run, backend: str, tuned: bool) -> Iterator[Proof]:
+def _solve(instance: MilpInstance, run: Run, backend: str | None) -> Iterator[Proof]:
     if run.proof is not None and run.proof.is_complete(run.starts):
         return
     if (ideal := relaxed_ideal(instance, instance.scaling, run.seconds_left)) is None:
         if not run.done:
             run.message = "the LP relaxation could not be solved. Scale the model's coefficients."
         return
-    search = _Search(instance, run, backend, tuned, ideal)
+    search = _Search(instance, run, backend, ideal)
     try:
         yield from map(search.with_resolution, search.proofs())
     except TooManyStepsError as error:
@@ -62,16 +62,14 @@ def _main_objective(scaling: IntegerScaling, has_resolution: Bools) -> int:
 class _Search:
     """Joins the regions, their order, the MIP, the resolution and the local search."""
 
-    def __init__(
-        self, instance: MilpInstance, run: Run, backend: str, tuned: bool, ideal: Ints
-    ) -> None:
-        self._instance, self._run, self._backend = instance, run, backend
-        self._regions = SearchRegions(instance, run, backend, ideal)
+    def __init__(self, instance: MilpInstance, run: Run, backend: str | None, ideal: Ints) -> None:
+        self._instance, self._run, self._engine = instance, run, backend or "highs"
+        self._regions = SearchRegions(instance, run, self._engine, ideal)
         self._resolution = Resolution(run.options["resolution"], instance.scaling)
         self._is_coarse = coarse = bool(self._resolution.applies.any())
         self._goal = goal = _main_objective(instance.scaling, self._resolution.applies)
         self._sweep = Sweep(self._regions, instance.scaling, run, goal)
-        self._build = partial(RegionMip, instance, backend, tuned, goal, coarse)
+        self._build = partial(RegionMip, instance, backend, goal, coarse)
         # With a resolution, a dominated point from a local search might never be replaced.
         self._local = LocalSearch(instance) if instance.integer.all() and not coarse else None
 
@@ -92,7 +90,7 @@ class _Search:
         regions.split_by_starts()
         self._bound_if_slow()
         self._search_locally(RegionResult(list(regions.solutions), []))
-        yield from solve_regions(regions, run, self, mip, self._build, self._backend)
+        yield from solve_regions(regions, run, self, mip, self._build, self._engine)
         yield regions.proof()
 
     def next_subproblem(self, others_running: bool) -> Subproblem | None:
@@ -116,7 +114,7 @@ class _Search:
         bound = regions.lower_bounds()[:, objective].min()
         if not self._run.done and regions.vectors[:, objective].min(initial=UNBOUNDED) > bound:
             task = self._sweep.subproblem(regions.scaling.top, objective)
-            regions.record(self._mip.solve(*task, goal=objective), self._backend)
+            regions.record(self._mip.solve(*task, goal=objective), self._engine)
             self._run.counters["regions_probed"] = self._run.counters.get("regions_probed", 0) + 1
             self._check_some_solution_remains()
 
@@ -136,9 +134,9 @@ class _Search:
             seconds = min(run.seconds, _LP_SHARE * run.seconds_left)
             ends = np.array([regions.lower_bounds().min(axis=0), regions.vectors.max(axis=0)])
             boxes = empty_boxes(scaled_model(instance), instance.scaling, self._goal, ends, seconds)
-            regions.record(RegionResult([], list(boxes)), self._backend)
+            regions.record(RegionResult([], list(boxes)), self._engine)
 
     def _search_locally(self, result: RegionResult) -> None:
         if self._local is not None:
             found = self._local.search(result, lambda: self._run.done)
-            self._regions.record(RegionResult(found, []), self._backend)
+            self._regions.record(RegionResult(found, []), self._engine)

@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from sourcebench.models.milp.feasibility import relaxed_minimum
 from sourcebench.models.milp.integer_scaling import IntegerScaling
@@ -27,8 +26,8 @@ def empty_boxes(
     )
     costs: Floats = scale[:, None] * scaling.rows
     best, worst = scaling.totals(ends)
-    matrix = vstack([model.matrix, csr_array(costs)], format="csr")
-    row_lower = np.r_[model.row_lower, np.full(count, -np.inf)]
+    unlimited = np.full(count, np.inf)
+    relaxed = model._replace(integer=None).with_rows(costs, -unlimited, unlimited)
     # Multiples of irrational numbers are spread evenly, wherever the time runs out.
     numbers = np.arange(_LPS_PER_OBJECTIVE * (count - 1))[:, None]
     shares = numbers * _GOLDEN ** (np.arange(1, count) / (count - 1)) % 1
@@ -37,8 +36,7 @@ def empty_boxes(
             return
         box = np.ceil(scaling.steps(best + share * (worst - best))).astype(np.int64)
         box[goal] = scaling.top[goal]
-        row_upper = np.r_[model.row_upper, scale * scaling.totals(box)]
-        limited = MatrixModel(matrix, row_lower, row_upper, model.lower, model.upper)
+        limited = relaxed._replace(row_upper=np.r_[model.row_upper, scale * scaling.totals(box)])
         ending, x = minimise(costs[goal], limited, left, dual_feasibility_tolerance=1e-9)
         if ending == "optimal" and x is not None:
             box[goal] = np.floor(scaling.steps(relaxed_minimum(scaling.rows, x))[goal])

@@ -4,12 +4,13 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from sourcebench.models.milp.exact.exclusion import Part, parts_with_a_move
-from sourcebench.models.milp.exact.loaded_model import LoadedModel
+from sourcebench.models.milp.exact.highs_model import HighsModel
 from sourcebench.models.milp.exact.solution_check import (
     Checked,
     TooManyStepsError,
@@ -17,7 +18,14 @@ from sourcebench.models.milp.exact.solution_check import (
 )
 from sourcebench.models.milp.integer_scaling import TIED_STEPS, UNBOUNDED
 from sourcebench.models.milp.problem import MilpInstance
-from sourcebench.models.milp.row_scaling import row_scales, row_tolerance, spans_too_much
+from sourcebench.models.milp.row_scaling import (
+    objective_scales,
+    row_scales,
+    row_tolerance,
+    scaled_model,
+    spans_too_much,
+)
+from sourcebench.models.mip.highs_matrix import MatrixModel
 from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.mip.search_regions import RegionResult
 from sourcebench.models.numeric.arrays import Floats, Ints
@@ -25,6 +33,32 @@ from sourcebench.models.numeric.arrays import Floats, Ints
 _SECONDS_BEFORE_INCUMBENTS = 5.0
 _MAX_IGNORED_TOLERANCE = 0.1
 """In steps. A limit on small whole numbers needs no allowance for the solver's tolerance."""
+
+
+class LoadedModel(Protocol):
+    work: float
+    """The effort of all solves so far, in simplex iterations of plain branch-and-bound."""
+
+    def set_problem(self, costs: Floats, limits: Floats) -> None:
+        """Sets the objective, and the upper bound on each scaled objective."""
+
+    def solve(
+        self,
+        part: Part,
+        start: Floats | None,
+        deadline: float,
+        options: dict[str, Any] | None = None,
+        on_incumbent: Callable[[Floats], None] | None = None,
+    ) -> tuple[SolveResult, Floats | None]:
+        """The result, and the incumbent if there is one. `options` replace the usual ones."""
+
+
+def _load(scaled: MatrixModel, costs: Floats, backend: str | None) -> LoadedModel:
+    if backend is None:
+        return HighsModel(scaled, costs)
+    from sourcebench.models.milp.exact.backend_model import BackendModel  # Pyomo is slow to import
+
+    return BackendModel(scaled, costs, backend)
 
 
 class RegionMip:
@@ -35,13 +69,20 @@ class RegionMip:
     """
 
     def __init__(
-        self, instance: MilpInstance, backend: str, tuned: bool, goal: int, efficient: bool
+        self, instance: MilpInstance, backend: str | None, goal: int, efficient: bool
     ) -> None:
-        """With `efficient`, a second MIP always makes sure that a solution is non-dominated."""
+        """Without a `backend`, HiGHS gets the matrices directly.
+
+        With `efficient`, a second MIP always makes sure that a solution is non-dominated.
+        """
         self._instance, self._scaling = instance, instance.scaling
         self._goal, self._efficient = goal, efficient
-        self._model = LoadedModel(instance, backend, tuned)
-        self._scale, self._costs = self._model.built.scale, self._model.built.costs
+        self._scale, scaled = objective_scales(self._scaling), scaled_model(instance)
+        self._costs = self._scale[:, None] * self._scaling.rows
+        self._model, self._whole = (
+            _load(scaled, self._costs, backend),
+            Part(scaled.lower, scaled.upper),
+        )
         self.is_badly_scaled = any(map(spans_too_much, (instance.matrix, csr_array(self._costs))))
         self._optima = np.empty((0, len(self._scale)), dtype=np.int64)
         self._limits, self._deadline = np.full(len(self._scale), np.inf), 0.0
@@ -77,7 +118,7 @@ class RegionMip:
         """The best solution within the limits, and a lower bound on its goal."""
         value, slack = self._value(best, goal), int(self._scaling.slack[goal])
         # Depth first. Each part has the bound that was proven for the part that it came from.
-        parts, unfinished = [(self._model.whole, -UNBOUNDED)], []
+        parts, unfinished = [(self._whole, -UNBOUNDED)], []
         while parts:
             part, bound = parts.pop()
             if bound >= value - slack // 2:
@@ -103,7 +144,7 @@ class RegionMip:
 
         On badly scaled rows it always does, and takes the weaker answer.
         """
-        start = best if part is self._model.whole else None
+        start = best if part is self._whole else None
         at_once = best is None and not self._efficient
         report_from = time.monotonic() + (0.0 if at_once else _SECONDS_BEFORE_INCUMBENTS)
 
@@ -130,7 +171,7 @@ class RegionMip:
         scaling, sizes = self._scaling, np.abs(self._costs).max(axis=1)
         costs = (self._costs / np.where(sizes > 0, sizes, 1.0)[:, None]).sum(axis=0)
         self._set_problem(costs * row_scales(csr_array(costs[None])), scaling.rows @ x)
-        _, raw = self._model.solve(self._model.whole, x, self._deadline)
+        _, raw = self._model.solve(self._whole, x, self._deadline)
         if raw is None or not (checked := self._checked(raw, None)).is_valid:
             return x
         change = scaling.vectors(checked.x) - scaling.vectors(x)

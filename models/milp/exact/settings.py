@@ -7,7 +7,7 @@ seconds, so that the choice is the same on every machine.
 
 from typing import Any
 
-from sourcebench.models.mip.highs import BRANCHING_ONLY
+from sourcebench.models.mip.highs_run import BRANCHING_ONLY
 
 PLAIN, DEFAULT = 0, 1
 _WORK_PER_SOLVE, _WORK_PER_ITERATION = (100, 500), (1, 4)

@@ -155,7 +155,7 @@ def test_a_solver_that_denies_a_known_solution_proves_nothing(monkeypatch):
     monkeypatch.setattr(
         HighsSolver, "solve", lambda *_, **__: SolveResult("infeasible", None, math.inf)
     )
-    front = run_solver(instance, "highs", known=known)
+    front = run_solver(instance, "mip", known=known)
     assert front.status == "partial" and front.points and front.proof is not None
 
 
