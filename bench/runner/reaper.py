@@ -6,6 +6,7 @@ in native code. Its standard input is a pipe from the supervisor, and closes whe
 
 import contextlib
 import ctypes
+import gc
 import os
 import shutil
 import signal
@@ -16,6 +17,8 @@ import psutil
 
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36
+_STARTING_THRESHOLD = 100_000
+"""Imports leave little garbage, and collecting it as often as usual would slow the start."""
 
 
 def _prctl(option: int, value: int) -> None:
@@ -59,9 +62,11 @@ def main(channel: int, scratch: str) -> None:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)  # whatever a solver prints stays off the command's standard output
         os.set_inheritable(channel, False)
+        usual = gc.get_threshold()
+        gc.set_threshold(_STARTING_THRESHOLD)
         from sourcebench.bench.runner.worker import serve
 
-        serve(channel, scratch)
+        serve(channel, scratch, usual)
 
 
 if __name__ == "__main__":

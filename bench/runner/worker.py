@@ -42,9 +42,10 @@ _MAX_GROWTH = 256 * 2**20
 _PACKAGE_FRAMES = str(Path(__file__).parents[1])
 
 
-def serve(descriptor: int, scratch: str) -> None:
+def serve(descriptor: int, scratch: str, gc_threshold: tuple[int, ...]) -> None:
+    """`gc_threshold` is the garbage collector's setting during a run."""
     del sys.argv[1:]  # a plug-in may parse them when it is imported
-    worker = _Worker(Connection(descriptor), Path(scratch))
+    worker = _Worker(Connection(descriptor), Path(scratch), gc_threshold)
     with suppress(EOFError, ConnectionError):
         while True:
             worker.serve_one()
@@ -52,8 +53,8 @@ def serve(descriptor: int, scratch: str) -> None:
 
 
 class _Worker:
-    def __init__(self, channel: Connection, scratch: Path) -> None:
-        self._channel, self._scratch = channel, scratch
+    def __init__(self, channel: Connection, scratch: Path, gc_threshold: tuple[int, ...]) -> None:
+        self._channel, self._scratch, self._gc_threshold = channel, scratch, gc_threshold
         self._sending = threading.Lock()
         self._pid = os.getpid()
         self._instance: Problem | None = None
@@ -125,6 +126,7 @@ class _Worker:
         process = psutil.Process()
         resident, threads = process.memory_info().rss, threading.active_count()
         gc.freeze()  # so that garbage collections during the run skip the imported objects
+        gc.set_threshold(*self._gc_threshold)
         random.seed(job.seed)
         np.random.seed(job.seed % 2**32)
         reset_peak_memory()
