@@ -11,7 +11,7 @@ PARALLEL = -n $(JOBS) --dist loadfile
 # The tests start hundreds of processes, each of which would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help install demo test test-slow test-install bench docs serve-docs lint format clean FORCE
+.PHONY: help install demo compile test test-slow test-install bench docs serve-docs lint format clean FORCE
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-13s %s\n", $$1, $$2}'
@@ -23,6 +23,9 @@ demo: $(VENV)/has-base ## Score a genetic algorithm and Monte Carlo against a pr
 	$(BIN)/sourcebench bench basnet-20x10-01 --solver highs --solver mga --solver mco \
 		--seeds 5 --workers $(JOBS) -o out/demo
 	@echo "The three fronts are plotted in out/demo/figures/fronts-1.svg."
+
+compile: $(VENV)/has-dev ## Compile every solver now, and not on first use
+	$(BIN)/python tests/support/compile_solvers.py
 
 test: $(VENV)/has-dev ## Run the tests
 	$(PYTEST) $(PARALLEL)
