@@ -18,6 +18,7 @@ SAMPLE = [
     "basnet-50x25-03",
     "basnet-50x100-01",
     "basnet-100x50-04",
+    "basnet-whole-20x20-01",
     "feng-100x10-02",
     "feng-50x5x4-01",
 ]
@@ -71,7 +72,9 @@ def test_a_small_shipped_front_is_proven_again(solver):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", shipped_matches("basnet-20x*") + shipped_matches("basnet-50x??-*"))
+@pytest.mark.parametrize(
+    "name", [n for p in ("20x*", "50x??-*", "whole-20x*") for n in shipped_matches(f"basnet-{p}")]
+)
 def test_hybrid_proves_each_shipped_front_again(name):
     instance = sourcebench.load(name)
     shipped = ReferenceStore().load(instance).front
