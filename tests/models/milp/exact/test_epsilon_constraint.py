@@ -97,6 +97,18 @@ def test_a_large_big_m_lets_nothing_through(big):
     assert_proves(run_solver(instance, "highs"), [(30, 3), (54, 2), (57, 1)])
 
 
+@pytest.mark.parametrize(("factor", "constant"), [(1, 1e9), (1e6, 0), (1e-6, 0)])
+def test_a_continuous_objective_keeps_its_points_at_any_scale(factor, constant):
+    instance = mixed_knapsack()
+    document = instance.to_document()
+    first = document["objectives"][0]
+    first.update(constant=constant, coefficients=[factor * c for c in first["coefficients"]])
+    front = run_solver(sourcebench.load(document), "highs")
+    assert front.status == "complete"
+    values = (np.array(values_of(front)) - [constant, 0]) / [factor, 1]
+    assert values == pytest.approx(np.array(enumerated(instance)), rel=1e-6)
+
+
 def test_unsupported_points_are_found_and_weakly_dominated_ones_are_not():
     points = [(0, 9), (0, 8), (5, 5), (6, 5), (8, 0), (9, 0)]
     instance = milp(np.transpose(points), [np.ones(6)], 1, 1)
