@@ -67,7 +67,7 @@ EXTRAS_benchmark := [dev,benchmark]
 # A strict editable install is a tree of links, which mypy and import-linter can follow. It must be
 # made again when a source file is added or removed.
 $(VENV)/has-%: Makefile pyproject.toml $(VENV)/sources
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check \
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) \
 		--config-settings editable_mode=strict --editable '.$(EXTRAS_$*)'
 	@touch $@
 
