@@ -44,7 +44,7 @@ class IntegerGenes(Encoding):
         self._part = integer_part(model._replace(lower=lower, upper=np.maximum(lower, upper)))
         self._count = count = len(self._part.lower)
         self._signs = signs(instance.objectives)
-        costs = self._signs[:, None] * instance.objective_matrix
+        costs = instance.costs
         self._costs = (costs / np.abs(costs).sum(axis=1, keepdims=True).clip(1e-99))[
             :, instance.integer
         ]

@@ -19,7 +19,7 @@ class Completion:
     def __init__(self, instance: MilpData) -> None:
         self._instance = instance
         self._free = ~instance.integer
-        self._costs = signs(instance.objectives)[:, None] * instance.objective_matrix
+        self._costs = instance.costs
         self._constants = signs(instance.objectives) * instance.constants
         # The objectives are rows too, so that they can be limited.
         matrix = vstack([instance.matrix, csr_array(self._costs)], format="csr")

@@ -1,13 +1,13 @@
 """Shows that an instance is infeasible or unbounded, and bounds each objective by an LP."""
 
 import time
+from contextlib import closing
 from functools import partial
 
 import numpy as np
 
 from sourcebench.models.core.budget import POLICY_SECONDS
 from sourcebench.models.core.errors import InfeasibleError, InputError
-from sourcebench.models.core.point import signs
 from sourcebench.models.milp.activity import box_minima, term_ranges
 from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from sourcebench.models.milp.instance import MilpData
@@ -34,19 +34,14 @@ def check_feasible(instance: MilpData, seconds: float) -> None:
     check_bounds(instance, model)
     if minimise(np.zeros(len(model.lower)), model, seconds)[0] == "infeasible":
         raise no_solution(instance)
-    for objective in np.flatnonzero(
-        np.isinf(box_minima(_minimised(instance), model.lower, model.upper))
-    ):
+    for objective in np.flatnonzero(np.isinf(box_minima(instance.costs, model.lower, model.upper))):
         _relaxed_optimum(instance, model, int(objective), deadline)
 
 
 def check_feasible_at_length(instance: MilpData) -> None:
     """`check_feasible` under the 2-hour policy, in a process that Ctrl-C can end."""
-    pool = ProcessPool(1, partial, check_feasible, instance, POLICY_SECONDS)
-    try:
+    with closing(ProcessPool(1, partial, check_feasible, instance, POLICY_SECONDS)) as pool:
         pool.submit("__call__").result()
-    finally:
-        pool.close()
 
 
 def check_bounds(instance: MilpData, model: MatrixModel) -> None:
@@ -88,14 +83,10 @@ def relaxed_minimum(rows: Floats, x: Floats) -> Floats:
     return rows @ x - _LP_ERROR * (np.abs(rows) @ np.abs(x) + np.abs(rows).max(axis=1))
 
 
-def _minimised(instance: MilpData) -> Floats:
-    return signs(instance.objectives)[:, None] * instance.objective_matrix
-
-
 def _relaxed_optimum(
     instance: MilpData, model: MatrixModel, index: int, deadline: float
 ) -> Floats | None:
-    costs, objective = _minimised(instance)[index], instance.objectives[index]
+    costs, objective = instance.costs[index], instance.objectives[index]
     if (seconds := deadline - time.monotonic()) <= 0:
         return None
     if len(sizes := np.abs(costs[costs != 0])):

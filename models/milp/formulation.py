@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from sourcebench.models.mip.highs_matrix import MatrixModel
+from sourcebench.models.mip.program import finite_or_none, sparse_rows
 from sourcebench.models.numeric.arrays import Floats
 
 
@@ -18,17 +19,18 @@ class Formulation:
         assert scaled.integer is not None
         integer = scaled.integer
         self.model = model = pyo.ConcreteModel(name="milp")
+        bounds = list(zip(finite_or_none(scaled.lower), finite_or_none(scaled.upper), strict=True))
         model.x = pyo.Var(
             range(len(integer)),
             domain=lambda _, j: pyo.Integers if integer[j] else pyo.Reals,
-            bounds=lambda _, j: (_finite(scaled.lower[j]), _finite(scaled.upper[j])),
+            bounds=lambda _, j: bounds[j],
         )
         self.variables = list(model.x.values())
         model.rows, matrix = pyo.ConstraintList(), scaled.matrix
-        for index, bounds in enumerate(zip(scaled.row_lower, scaled.row_upper, strict=True)):
-            span, (lower, upper) = slice(*matrix.indptr[index : index + 2]), map(_finite, bounds)
-            if span.stop > span.start and (lower, upper) != (None, None):
-                model.rows.add((lower, self._sum(matrix.indices[span], matrix.data[span]), upper))
+        sides = finite_or_none(scaled.row_lower), finite_or_none(scaled.row_upper)
+        for (columns, values), lower, upper in zip(sparse_rows(matrix), *sides, strict=True):
+            if columns and (lower, upper) != (None, None):
+                model.rows.add((lower, self._sum(columns, values), upper))
 
         # Pyomo passes on only the variables that it meets, so a last, free row has all the others.
         bounded = np.isfinite(scaled.row_lower) | np.isfinite(scaled.row_upper)
@@ -42,12 +44,8 @@ class Formulation:
         model.objective = pyo.Objective(expr=self.expression(costs[0]))
 
     def expression(self, costs: Floats) -> Any:
-        return self._sum(np.flatnonzero(costs), costs[costs != 0])
+        return self._sum(np.flatnonzero(costs).tolist(), costs[costs != 0].tolist())
 
-    def _sum(self, columns: np.ndarray, values: Floats) -> Any:
-        variables = [self.variables[column] for column in columns.tolist()]
-        return LinearExpression(linear_coefs=values.tolist(), linear_vars=variables)
-
-
-def _finite(bound: Any) -> float | None:
-    return float(bound) if math.isfinite(bound) else None
+    def _sum(self, columns: list[int], values: list[float]) -> Any:
+        variables = [self.variables[column] for column in columns]
+        return LinearExpression(linear_coefs=values, linear_vars=variables)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from sourcebench.models.core.errors import InputError, listed
-from sourcebench.models.core.point import Objective, Solution
+from sourcebench.models.core.point import Objective, Solution, signs
 from sourcebench.models.core.schema import FORMAT, distinct, nullable, parse, vector
 from sourcebench.models.milp.schema import MilpSchema, check_size
 from sourcebench.models.numeric.arrays import Bools, Floats, ReadOnlyData, frozen
@@ -53,6 +53,11 @@ class MilpData(ReadOnlyData):
     def positions(self) -> dict[str, int]:
         """Each variable's column, by its name."""
         return {name: column for column, name in enumerate(self.variables)}
+
+    @cached_property
+    def costs(self) -> Floats:
+        """`objective_matrix` with each maximised objective negated."""
+        return frozen(signs(self.objectives)[:, None] * self.objective_matrix)
 
     def solution(self, x: Floats | Sequence[float]) -> Solution:
         """The solution with the value `x[j]` for variable `j`. Zeros are left out."""

@@ -74,9 +74,7 @@ class IntegerScaling:
 
 def scale_to_integers(instance: MilpData) -> IntegerScaling:
     sign, definitions = signs(instance.objectives), _definitions(instance)
-    minimised = zip(
-        sign[:, None] * instance.objective_matrix, sign * instance.constants, strict=True
-    )
+    minimised = zip(instance.costs, sign * instance.constants, strict=True)
     scaled = [
         _in_whole_steps(instance, *each, definitions) or _continuous(instance, *each)
         for each in minimised

@@ -100,10 +100,10 @@ class MilpInstance(MilpData, Problem):
         return Completion(self)
 
     def evaluate(self, solution: Solution) -> Point:
-        x = self.vector(solution)
+        x = self.as_array(solution)
         return Point(self.evaluator.values(x), self.solution(x))
 
-    def vector(self, solution: Solution) -> Floats:
+    def as_array(self, solution: Solution) -> Floats:
         """The value of each variable in a feasible `solution`. Raises `RejectedError`.
 
         If it names no continuous variable, an LP chooses them all.
@@ -125,8 +125,6 @@ class MilpInstance(MilpData, Problem):
             if (sign * (values - self.evaluator.values(better)) > self.ties(values)).any():
                 return better
         return x
-
-    as_array = vector
 
     def _weights(self, given: object) -> Floats:
         count = len(self.objectives)
@@ -164,8 +162,7 @@ class MilpInstance(MilpData, Problem):
 
     def worst_values(self) -> Floats | None:
         sign = signs(self.objectives)
-        negated = -sign[:, None] * self.objective_matrix
-        worst = self.constants - sign * box_minima(negated, *implied_bounds(self))
+        worst = self.constants - sign * box_minima(-self.costs, *implied_bounds(self))
         return worst if np.isfinite(worst).all() else None
 
     def check_feasible(self) -> None:
@@ -211,7 +208,7 @@ class MilpInstance(MilpData, Problem):
 
     def plan(self, point: Point) -> list[dict[str, Any]]:
         """Each variable that is not 0, and what it adds to each objective."""
-        x = self.vector(point.solution)
+        x = self.as_array(point.solution)
         names = [objective.name for objective in self.objectives]
         names = [f"adds to {name}" if name in ("variable", "value") else name for name in names]
         rows = [

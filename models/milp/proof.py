@@ -88,7 +88,7 @@ class MilpProof(BoundSetProof):
         return self._distance(points, self._requested_unit) <= 1 + _TINY
 
     def optimistic(self, points: Sequence[Point], unit: str | None) -> Floats | None:
-        """They hold to the same tolerance as a complete front, so an attained end stays one."""
+        """The open bounds without their slack, so that an objective at its optimum is not open."""
         return self._values(self.corners[self._open(points)])
 
     def merge(self, other: Self) -> Self:
@@ -104,7 +104,8 @@ class MilpProof(BoundSetProof):
         if certified is not None and not self.is_complete(points):
             sizes = ", ".join(map(_rounded_up, certified))
             return (
-                f"certified resolution ({sizes}): for every solution, a point is worse by no more"
+                f"certified resolution ({sizes}): each solution is at most this much better than "
+                "one of the points"
             )
         line = self._counts(points)
         if self.slack.any():

@@ -10,11 +10,11 @@ from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.milp.integer_scaling import IntegerScaling
 from sourcebench.models.mip.highs_matrix import MatrixModel
+from sourcebench.models.mip.program import row_tolerance
 from sourcebench.models.numeric.arrays import Bools, Floats
 
 _SMALL, _LARGE, _HUGE = 1e-2, 1e4, 1e6
 _NEGLIGIBLE = 1e-8
-_ABSOLUTE_TOLERANCE, _RELATIVE_TOLERANCE = 1e-5, 2e-7
 _MAX_DIGITS = 5
 _CONTINUOUS_UNIT = 2.0**-22
 """It makes a continuous objective's smallest coefficient about 1."""
@@ -43,21 +43,16 @@ def objective_scales(scaling: IntegerScaling) -> Floats:
     return unit * row_scales(csr_array(unit[:, None] * scaling.rows))
 
 
-def row_tolerance(totals: Floats) -> Floats:
-    """The error that a solver's tolerances allow in a scaled row with this total."""
-    return _ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * np.abs(totals)
-
-
-def fine_rows(matrix: Any, integer: Bools) -> Bools:
+def _rows_with_many_digits(matrix: Any, integer: Bools) -> Bools:
     """The rows on integer variables alone whose data has more digits than a solver can resolve."""
     count = matrix.shape[0]
     rows, sizes = entry_rows(matrix), np.abs(matrix.data)
     largest = np.zeros(count)
     np.maximum.at(largest, rows, sizes)
     digits = sizes * 10 ** (_MAX_DIGITS - np.ceil(np.log10(largest[rows])))
-    is_fine = np.abs(digits - np.rint(digits)) > 1e-13 * digits
+    has_more = np.abs(digits - np.rint(digits)) > 1e-13 * digits
     mixed = np.bincount(rows, ~integer[matrix.indices], count) > 0
-    return np.asarray((np.bincount(rows, is_fine, count) > 0) & ~mixed)
+    return np.asarray((np.bincount(rows, has_more, count) > 0) & ~mixed)
 
 
 def spans_too_much(matrix: Any) -> bool:
@@ -75,9 +70,9 @@ def scaled_model(instance: MilpData) -> MatrixModel:
     matrix.data *= scales[entry_rows(matrix)]
     row_lower, row_upper = instance.row_lower * scales, instance.row_upper * scales
     # A solver can miss a solution that meets such a row with no more than its tolerance to spare.
-    fine = fine_rows(instance.matrix, whole)
-    row_lower[fine] -= row_tolerance(row_lower[fine])
-    row_upper[fine] += row_tolerance(row_upper[fine])
+    widened = _rows_with_many_digits(instance.matrix, whole)
+    row_lower[widened] -= row_tolerance(row_lower[widened])
+    row_upper[widened] += row_tolerance(row_upper[widened])
     # A solver would drop these terms in silence. Here the row is widened by all they can add.
     tiny = np.abs(matrix.data) < _NEGLIGIBLE
     rows, least, most = term_ranges(matrix, lower, upper)

@@ -7,17 +7,16 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.environ  # noqa: F401  (registers the plug-ins that the solver needs)
-from pyomo.contrib.solver.solvers.highs import Highs
 
 from sourcebench.models.mip.highs_run import BASE_OPTIONS, run_highs, set_options
+from sourcebench.models.mip.pyomo_matrices import PyomoMatrices
 from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.numeric.arrays import Floats
 
 _BACKWARD_ERROR = 1e-11
 
 
-class HighsSolver:
+class HighsSolver(PyomoMatrices):
     """Keeps a minimising Pyomo model loaded in HiGHS across solves.
 
     `solve` reads the mutable parameters again. Pass any other change to `add_constraints`,
@@ -27,22 +26,9 @@ class HighsSolver:
     """
 
     def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
-        self.model = model
+        super().__init__(model)
         self._options = {**BASE_OPTIONS, **(options or {})}
-        self._pyomo = Highs()
-        self._pyomo.set_instance(model)
-        self._loaded = self._pyomo._solver_model
-        self._loaded.setOptionValue("output_flag", False)
         self._solution: Any = None
-        self.add_constraints = self._pyomo.add_constraints
-        self.remove_constraints = self._pyomo.remove_constraints
-        self.set_objective = self._pyomo.set_objective
-        self.update_variables = self._pyomo.update_variables
-
-    def columns(self, variables: Sequence[Any]) -> np.ndarray:
-        """The variables' positions in HiGHS, for `values` and `start`. Each must be in use."""
-        positions = self._pyomo._pyomo_var_to_solver_var_map
-        return np.array([positions[id(variable)] for variable in variables], dtype=np.int32)
 
     def values(self, columns: np.ndarray) -> Floats:
         """The last incumbent's values."""

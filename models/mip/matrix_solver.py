@@ -6,16 +6,15 @@ status. So the one for HiGHS keeps the matrices up to date, and every back end g
 
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.environ  # noqa: F401  (registers the plug-ins that the interface needs)
-from pyomo.contrib.solver.solvers.highs import Highs
 from scipy.sparse import csc_array, csr_array
 
 from sourcebench.models.mip.program import TOLERANCE, Answer, Backend, Program, Request
+from sourcebench.models.mip.pyomo_matrices import PyomoMatrices
 from sourcebench.models.mip.result import Ending, SolveResult
 from sourcebench.models.numeric.arrays import Floats
 
@@ -23,7 +22,7 @@ _TIGHTEST = 1e-9
 """The smallest tolerance that every back end takes."""
 
 
-class MatrixSolver:
+class MatrixSolver(PyomoMatrices):
     """A `MipSolver` for a `Backend`.
 
     A solve is optimal only if its solution is feasible within HiGHS's tolerances, and the dual
@@ -31,19 +30,8 @@ class MatrixSolver:
     """
 
     def __init__(self, model: Any, backend: Backend) -> None:
-        self.model, self._backend = model, backend
-        self._pyomo = Highs()
-        self._pyomo.set_instance(model)
-        self._pyomo._solver_model.setOptionValue("output_flag", False)
-        self._x = np.empty(0)
-        self.add_constraints = self._pyomo.add_constraints
-        self.remove_constraints = self._pyomo.remove_constraints
-        self.set_objective = self._pyomo.set_objective
-        self.update_variables = self._pyomo.update_variables
-
-    def columns(self, variables: Sequence[Any]) -> np.ndarray:
-        positions = self._pyomo._pyomo_var_to_solver_var_map
-        return np.array([positions[id(variable)] for variable in variables], dtype=np.int32)
+        super().__init__(model)
+        self._backend, self._x = backend, np.empty(0)
 
     def values(self, columns: np.ndarray) -> Floats:
         return self._x[columns]
@@ -58,7 +46,7 @@ class MatrixSolver:
     ) -> SolveResult:
         deadline, options = time.monotonic() + seconds, options or {}
         self._pyomo.update_parameters()
-        lp = self._pyomo._solver_model.getLp()
+        lp = self._loaded.getLp()
         if lp.num_row_ != len(self._pyomo._pyomo_con_to_solver_con_map):
             return SolveResult("stopped", None, -math.inf)  # rows with huge numbers were refused
         if (program := _program(lp)) is None:

@@ -19,6 +19,11 @@ DUAL_TOLERANCE = 1e-7
 """HiGHS's tolerance for reduced costs."""
 
 
+def row_tolerance(totals: Floats | float) -> Floats:
+    """The error that a solver's tolerances allow in a scaled row with this total."""
+    return np.asarray(1e-5 + 2e-7 * np.abs(totals))
+
+
 @dataclass(frozen=True)
 class Program:
     """Minimise `costs . x`, with `row_lower <= matrix x <= row_upper` and `lower <= x <= upper`."""

@@ -12,12 +12,11 @@ from sourcebench.models.feng.integer_scaling import IntegerScaling
 from sourcebench.models.feng.problem import FengInstance
 from sourcebench.models.mip.backends import open_solver
 from sourcebench.models.mip.highs_run import BRANCHING_ONLY
+from sourcebench.models.mip.program import row_tolerance
 from sourcebench.models.mip.search_regions import RegionResult
 from sourcebench.models.numeric.arrays import Bools, Ints
 
 _LARGEST_COEFFICIENT = 1e4
-# The error that HiGHS's tolerances allow in a scaled row.
-_ABSOLUTE_TOLERANCE, _RELATIVE_TOLERANCE = 1e-5, 2e-7
 _GAP_STEPS = 0.25
 
 
@@ -127,7 +126,7 @@ class RegionMip:
 
     def _tolerance(self, objective: int, steps: float) -> float:
         size = abs(steps) + self._shift[objective]
-        return float(_ABSOLUTE_TOLERANCE / self._scale[objective] + _RELATIVE_TOLERANCE * size)
+        return float(row_tolerance(self._scale[objective] * size) / self._scale[objective])
 
     def _safe_bound(self, bound: float) -> int:
         """The fewest steps that an assignment can have, given the solver's bound."""

@@ -21,11 +21,11 @@ from sourcebench.models.milp.problem import MilpInstance
 from sourcebench.models.milp.row_scaling import (
     objective_scales,
     row_scales,
-    row_tolerance,
     scaled_model,
     spans_too_much,
 )
 from sourcebench.models.mip.highs_matrix import MatrixModel
+from sourcebench.models.mip.program import row_tolerance
 from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.mip.search_regions import RegionResult
 from sourcebench.models.numeric.arrays import Floats, Ints
