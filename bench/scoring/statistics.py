@@ -42,7 +42,7 @@ class RankTest:
     second: str
     p_value: float
     p_holm: float
-    """The p-value after Holm's correction for testing every pair of solvers."""
+    """The p-value after Holm's correction for all the pairs that were tested together."""
     effect: float
     """Vargha & Delaney's A: the chance that `first` gives the larger value; ties count half."""
 
@@ -96,19 +96,27 @@ def effect_size(first: Sequence[float], second: Sequence[float]) -> float:
     return float((np.sign(np.subtract.outer(first, second)).mean() + 1) / 2)
 
 
-def rank_tests(*instances: Samples) -> list[RankTest]:
-    """Compares every two solvers by Mann-Whitney's test, from their samples on each instance.
+def rank_tests(*instances: Samples, against: str | None = None) -> list[RankTest]:
+    """Compares every two solvers, or each with `against`, from their samples on each instance.
 
-    With several instances, runs are ranked within each and the U statistics are added up, as in
-    van Elteren's (1960) test. The effect size is then the mean over the instances.
+    On one instance this is the Mann-Whitney test. On several it is the stratified rank-sum test:
+    runs are ranked within each instance, and the U statistics are added up. With the same numbers
+    of runs on every instance, that is van Elteren's (1960) test. The effect size is then the mean
+    over the instances.
     """
-    tests = []
-    for first, second in combinations(instances[0], 2):
+    tests, names = [], list(instances[0])
+    others = [(name, against or "") for name in names if name != against]
+    for first, second in combinations(names, 2) if against is None else others:
         pairs = [(samples[first], samples[second]) for samples in instances]
-        p_value, effect = _mann_whitney(pairs), fmean(effect_size(*pair) for pair in pairs)
+        p_value, effect = _rank_sum_p(pairs), fmean(effect_size(*pair) for pair in pairs)
         tests.append(RankTest(first, second, p_value, p_value, effect))
     corrected = holm([test.p_value for test in tests])
     return [replace(test, p_holm=p) for test, p in zip(tests, corrected, strict=True)]
+
+
+def rank_test_name(instances: int) -> str:
+    """The name of the test that `rank_tests` makes on that many instances."""
+    return "Mann-Whitney" if instances == 1 else "stratified rank-sum"
 
 
 def rank_sum_tails(pairs: Sequence[tuple[Sequence[float], Sequence[float]]]) -> tuple[float, float]:
@@ -139,7 +147,7 @@ def _rank_sum_distribution(ranks: tuple[int, ...], count: int) -> tuple[int, Flo
     return min_sum, ways[-1, min_sum:] / ways[-1].sum()
 
 
-def _mann_whitney(pairs: Sequence[tuple[Sequence[float], Sequence[float]]]) -> float:
+def _rank_sum_p(pairs: Sequence[tuple[Sequence[float], Sequence[float]]]) -> float:
     pairs = [(first, second) for first, second in pairs if len({*first, *second}) > 1]
     if not pairs:
         return 1.0

@@ -1,3 +1,4 @@
+import itertools
 import re
 from itertools import combinations
 
@@ -43,6 +44,26 @@ def test_ranking_within_instances_finds_a_small_consistent_difference():
     assert test.p_value == pytest.approx(stats.binomtest(0, 12).pvalue)
     assert (test.significant, test.effect) == (True, 0)
     assert not rank_tests(*instances[:5])[0].significant  # five wins in five are 1 in 16
+
+
+def test_the_stratified_test_equals_permuting_the_runs_within_each_instance():
+    instances = [([1, 4, 4], [2, 5]), ([3, 0], [3, 9, 7]), ([1, 2], [6, 0])]
+    sums, observed = [], 0
+    for first, second in instances:
+        ranks = stats.rankdata([*first, *second])
+        observed += ranks[: len(first)].sum()
+        sums.append([sum(each) for each in itertools.combinations(ranks, len(first))])
+    totals = np.array([sum(each) for each in itertools.product(*sums)])
+    (test,) = rank_tests(*({"a": first, "b": second} for first, second in instances))
+    assert test.p_value == pytest.approx(2 * (totals <= observed).mean())
+
+
+def test_against_one_solver_only_those_pairs_are_tested_and_corrected_for():
+    samples = {"a": [1, 2, 3, 4], "b": [5, 6, 7, 8], "c": [9, 10, 11, 12]}
+    tests = rank_tests(samples, against="b")
+    assert [(t.first, t.second, t.effect) for t in tests] == [("a", "b", 0), ("c", "b", 1)]
+    exact = stats.mannwhitneyu(samples["a"], samples["b"]).pvalue
+    assert [t.p_holm for t in tests] == pytest.approx([2 * exact] * 2)
 
 
 def test_an_instance_of_ties_adds_nothing_to_the_test():
