@@ -44,6 +44,7 @@ def bench(
     scheduler: Any = None,
     report: bool = True,
     sampling: bool = True,
+    against: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> BenchResult:
     """Runs every solver on every instance with several seeds, and scores each run.
@@ -67,6 +68,8 @@ def bench(
         scheduler: A Dask address, cluster or client to run on.
         report: Whether to write the report into `output`.
         sampling: Whether a large report may show a sample of the instances, units and rows.
+        against: The label of the solver that the report tests the others against. By default,
+            the first heuristic.
         on_progress: Called from other threads, with an object that has `fraction` and `detail`.
     """
     suite = _suite(instances)
@@ -78,6 +81,7 @@ def bench(
         "evaluations": evaluations,
         "options": {**suite.options, **(options or {})},
         "memory_limit": memory_limit,
+        "against": against,
         "reference": replace(
             suite.reference, **_given(reference), fresh=suite.reference.fresh or fresh_references
         ),

@@ -13,6 +13,12 @@ def citation(paper: str) -> str:
     return str(_document(paper)["citation"])
 
 
+def papers_on(problem: str) -> list[str]:
+    """The papers that define a problem."""
+    papers = sorted(path.stem for path in (SHIPPED / "papers").glob("*.json"))
+    return [paper for paper in papers if _document(paper)["problem"] == problem]
+
+
 def printed(paper: str, table: str) -> list[Row]:
     """A table's rows, each by column name."""
     content = _document(paper)["tables"][table]

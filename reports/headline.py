@@ -12,6 +12,7 @@ from sourcebench.reports.indicator_labels import COMMON
 from sourcebench.reports.provenance import provenance_sentences
 from sourcebench.reports.text import duration
 
+_MAX_OPPONENTS = 4
 _REFERENCE_NAMES = {
     "proven": "the proven front",
     "sampled": "the known front",
@@ -140,8 +141,11 @@ def _wins(ranked: RunGroup) -> list[RankTest]:
 def _tests(ranked: RunGroup) -> Iterator[str]:
     def opponents(tests: list[RankTest]) -> str:
         return listed(
-            f"{each.second} ({_distance(ranked.by_solver[each.second])}, p = {each.p_holm:.2g})"
-            for each in tests
+            (
+                f"{t.second} ({_distance(ranked.by_solver[t.second])}, p = {t.p_holm:.2g})"
+                for t in tests
+            ),
+            _MAX_OPPONENTS,
         )
 
     best, wins = ranked.ranking[0], _wins(ranked)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from sourcebench.bench.scoring.score import Score
-from sourcebench.models.core.indicators import Indicator, format_ratio
+from sourcebench.models.core.indicators import Indicator, format_percent, format_ratio
 
 REFERENCE_MEANINGS = {
     "proven": "it is the whole front, so each gap is the true gap.",
@@ -39,6 +39,8 @@ _COMMON = (
     _maximised("units_served", "units served", "share of units that have a point", ".1%"),
 )
 COMMON = {each.name: each for each in _COMMON}
+HYPERVOLUME_GAP = Indicator("hypervolume_gap", "hypervolume gap", format=format_percent)
+"""1 less the hypervolume ratio. Solvers are ranked by it."""
 
 
 def reference_kind_of(score: Score) -> str:

@@ -1,31 +1,20 @@
-"""Escapes text for each output format, and formats times. All escaping is here."""
+"""Escapes text for each output format but LaTeX, breaks it into lines, and formats times."""
 
 import html
 import re
+from collections.abc import Callable, Iterator
 
 # Control characters, line separators, direction overrides, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # after a row's \\, a bracket or a star would be read as its argument
-    "]": "{]}",
-    "*": "{*}",
-    "\u00b1": r"\ensuremath{\pm}",
-    "\u2264": r"\ensuremath{\le}",
-    "\u2265": r"\ensuremath{\ge}",
-}
-_MARKDOWN = {character: f"\\{character}" for character in "\\`*_[]|$~#"}
+_MARKDOWN = str.maketrans({character: f"\\{character}" for character in "\\`*_[]|$~#"})
+_BREAKS = (r"[^ ]+ *| +", r"[^-_/,;:=[]*[-_/,;:=[]+|.+", r".")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def plain(text: object) -> str:
     """One line for a terminal, with control characters written as escapes such as `\\n`."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+    line = str(text)
+    return line if line.isprintable() else _UNPRINTABLE.sub(lambda m: ascii(m[0])[1:-1], line)
 
 
 def plain_lines(text: object) -> str:
@@ -37,12 +26,8 @@ def for_html(text: object) -> str:
     return html.escape(plain(text))
 
 
-def for_latex(text: object) -> str:
-    return plain(text).translate(str.maketrans(_LATEX))
-
-
 def for_markdown(text: object) -> str:
-    return html.escape(plain(text).translate(str.maketrans(_MARKDOWN)), quote=False)
+    return html.escape(plain(text).translate(_MARKDOWN), quote=False)
 
 
 def for_csv(text: object) -> str:
@@ -58,6 +43,28 @@ def for_plot(text: object, width: int = 60) -> str:
 
 def shortened(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def wrapped(text: str, room: float, measure: Callable[[str], float]) -> list[str]:
+    """Lines no wider than `room`, broken at spaces, or else after punctuation, or else anywhere."""
+    if measure(text) <= room:
+        return [text]
+    lines = [""]
+    for piece in _pieces(text, room, measure, _BREAKS):
+        if lines[-1] and measure((lines[-1] + piece).rstrip()) > room:
+            lines.append("")
+        lines[-1] += piece
+    return [line.rstrip() for line in lines]
+
+
+def _pieces(
+    text: str, room: float, measure: Callable[[str], float], patterns: tuple[str, ...]
+) -> Iterator[str]:
+    for piece in re.findall(patterns[0], text):
+        if patterns[1:] and measure(piece.rstrip()) > room:
+            yield from _pieces(piece, room, measure, patterns[1:])
+        else:
+            yield piece
 
 
 def duration(seconds: float) -> str:

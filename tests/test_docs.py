@@ -22,7 +22,7 @@ import sourcebench
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 # Each command starts a new Python, so only the pages for new users are in the quick tests.
-QUICK_PAGES = {"quick-start", "your-own-data", "formats"}
+QUICK_PAGES = {"quick-start", "your-own-data", "formats", "notebooks"}
 BLOCK = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 RUNNER = """
 import json, pathlib, subprocess, sys

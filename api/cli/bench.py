@@ -66,6 +66,7 @@ def command(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     no_sampling: options.NoSampling = False,
+    against: options.Against = None,
 ) -> int:
     """Run solvers on instances over several seeds, and score them against the exact fronts.
 
@@ -77,7 +78,7 @@ def command(
       sourcebench bench case.json --solver my_solver.py:search --evaluations 5000 -o results
       sourcebench bench suite.toml --workers 8 -o results
     """
-    from sourcebench.reports import summaries, write_report
+    from sourcebench.reports import Report
 
     try:
         with output.progress("bench") as show_progress:
@@ -96,17 +97,19 @@ def command(
                 workers=workers,
                 scheduler=scheduler,
                 report=False,
+                against=against,
                 on_progress=lambda now: show_progress(now.fraction, now.detail),
             )
             show_progress(None, "writing the report")
-            page = write_report(result, folder, sampling=not no_sampling)
+            report = Report(result, sampling=not no_sampling)
+            page = report.write(folder)
     except KeyboardInterrupt:
         output.note(f"Finished runs are kept in {folder}. The same command resumes.")
         raise
     if as_json:
-        output.emit({**result.to_document(), "report": str(page)})
+        output.emit({**report.to_document(), "report": str(page)})
     else:
-        output.show(*summaries(result))
+        output.show(*report.overview)
     _note_failures(result)
     if result.reused:
         output.note(f"Reused {counted(result.reused, 'finished run')}.")

@@ -43,6 +43,13 @@ Settings = Annotated[
 NoSampling = Annotated[
     bool, typer.Option("--no-sampling", help="Show every instance, unit and row in the report.")
 ]
+Against = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SOLVER",
+        help="The solver that the others are tested against.  [default: the first heuristic]",
+    ),
+]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw it to a .png, .svg or .pdf file.")
 ]

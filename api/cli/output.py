@@ -21,9 +21,6 @@ ShowProgress = Callable[[float | None, str], None]
 
 INTERRUPTED = 130
 
-_UNWRAPPED = 10_000
-"""The width of a file or a pipe, where a row must stay on one line."""
-
 
 @dataclass
 class _State:
@@ -58,7 +55,9 @@ def emit(document: Mapping[str, Any]) -> None:
 
 def show(*parts: object) -> None:
     """Prints lines of text and `Table`s. With `--json` they go to standard error."""
-    for part in parts:
+    for earlier, part in zip(("", *parts), parts, strict=False):
+        if not isinstance(earlier, str) and not isinstance(part, str):
+            _write(sys.stdout, "\n")
         _write(sys.stdout, f"{plain(part)}\n" if isinstance(part, str) else _rendered(part))
 
 
@@ -116,7 +115,10 @@ def progress(label: str) -> Iterator[ShowProgress]:
 def _rendered(table: object) -> str:
     from rich.console import Console
 
-    console = Console(width=None if sys.stdout and sys.stdout.isatty() else _UNWRAPPED)
+    from sourcebench.reports.tables.table import UNWRAPPED
+
+    measured = (sys.stdout and sys.stdout.isatty()) or os.environ.get("COLUMNS", "").isdigit()
+    console = Console(width=None if measured else UNWRAPPED)
     with console.capture() as captured:
         console.print(table, crop=False)
     return "".join(f"{line.rstrip()}\n" for line in captured.get().splitlines())

@@ -101,8 +101,6 @@ def command(
     elif file is not None:
         table.write(file)
     if plot is not None:
-        from sourcebench.reports.plots.rankings import plot_ranking, plot_weights
-
-        save_figure(plot_weights(ranking, unit) if unit else plot_ranking(ranking), plot)
+        save_figure(ranking.plot(unit), plot)
     for written in filter(None, (file, plot)):
         output.note(f"Wrote {written}.")

@@ -25,6 +25,7 @@ def command(
     pdf: Annotated[bool, typer.Option("--pdf", help="Write each figure as PDF too.")] = False,
     as_json: options.Json = False,
     no_sampling: options.NoSampling = False,
+    against: options.Against = None,
 ) -> None:
     """Write the report, tables and figures of one bench folder, or of several together.
 
@@ -33,19 +34,20 @@ def command(
 
     Examples:
       sourcebench bench feng-airline --solver mots --solver nsga2 -o results
-      sourcebench report results --pdf
+      sourcebench report results --pdf --against nsga2
       sourcebench report before after -o comparison
     """
     from sourcebench.bench.solvers.unread_options import warn_of_unread_options
-    from sourcebench.reports import summaries, write_report
+    from sourcebench.reports import Report
 
     with output.progress("Writing the report"):
         result = sourcebench.load_results(folders)
         target = target or result.folder or folders[0] / "combined"
-        page = write_report(result, target, pdf=pdf, sampling=not no_sampling)
+        report = Report(result, against=against, sampling=not no_sampling)
+        page = report.write(target, pdf=pdf)
     warn_of_unread_options([run.front for run in result.runs])
     if as_json:
-        output.emit({**result.to_document(), "report": str(page)})
+        output.emit({**report.to_document(), "report": str(page)})
     else:
-        output.show(*summaries(result))
+        output.show(*report.overview)
     output.note(f"Wrote {page}.")

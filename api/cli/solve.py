@@ -64,7 +64,7 @@ def command(
       sourcebench solve case.json --solver my_solver.py:first_half
       sourcebench solve case.json --solver "exec:./search {instance} {seed}"
     """
-    from sourcebench.reports.plots.figures import check_figure_path
+    from sourcebench.reports.plots.figures import check_figure_path, save_figure
     from sourcebench.solving import SolverWarning
 
     warnings.simplefilter("ignore", SolverWarning)  # it is printed below the table instead
@@ -100,7 +100,8 @@ def command(
     if front.status == "infeasible":
         raise InfeasibleError(front.message)
     if plot is not None:
-        _draw(problem, front, plot)
+        save_figure(front.plot(problem), plot)
+        output.note(f"Wrote {plot}.")
     if front.points or front.stopped not in _EXIT_STATUSES:
         write_plan(front)
     return _EXIT_STATUSES.get(front.stopped, 0)
@@ -145,17 +146,3 @@ def _print(problem: "Problem", front: "Front", *, as_json: bool, every_row: bool
     if front.message and front.stopped != "interrupted":
         level = "error" if front.stopped in _EXIT_STATUSES else "warning"
         output.note(f"{level}: {front.solver}: {front.message}")
-
-
-def _draw(problem: "Problem", front: "Front", path: Path) -> None:
-    """An exact front with its own bounds, or a heuristic's with the stored reference."""
-    from sourcebench.bench.references.store import ReferenceStore
-    from sourcebench.reports.plots.figures import save_figure
-    from sourcebench.reports.plots.fronts import front_figure
-
-    if front.status == "heuristic":
-        figure = front_figure(problem, {front.solver: front}, ReferenceStore().load(problem).front)
-    else:
-        figure = front_figure(problem, {}, front, reference_name=front.solver)
-    save_figure(figure, path)
-    output.note(f"Wrote {path}.")

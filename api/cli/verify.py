@@ -2,18 +2,12 @@
 
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import sourcebench
 from sourcebench.cli import options, output
-from sourcebench.models.core.errors import counted, listed
-
-if TYPE_CHECKING:
-    from sourcebench.bench.scoring.verification import Verification
-
-_MAX_LISTED = 20
 
 
 def command(
@@ -43,6 +37,8 @@ def command(
       sourcebench verify feng-airline front.json --reprove --time-limit 10m
       sourcebench verify feng-airline front.json --reprove --solver mip --set backend=scip
     """
+    from sourcebench.reports.tables.verification import verification_lines
+
     with output.progress("Solving again") if reprove else nullcontext() as show_progress:
         outcome = sourcebench.verify(
             instance,
@@ -56,31 +52,6 @@ def command(
         )
     if as_json:
         output.emit(outcome.to_document())
-    elif outcome.ok:
-        output.show(
-            f"{front} passes: {counted(outcome.points, 'point')}, feasible, with correct values "
-            f"and consistent with the status {outcome.status!r}."
-        )
     else:
-        output.show(f"{front} fails, with {counted(len(outcome.faults), 'fault')}:")
-        output.show(*(f"  {fault}" for fault in outcome.faults[:_MAX_LISTED]))
-        if len(outcome.faults) > _MAX_LISTED:
-            output.show("  and more, which --json lists.")
-    if not as_json:
-        output.show(*_about_bounds(outcome))
+        output.show(*verification_lines(outcome, str(front)))
     return 0 if outcome.ok else 1
-
-
-def _about_bounds(outcome: "Verification") -> list[str]:
-    if outcome.reproved_by is None:
-        if outcome.faults:
-            return ["Its bounds were not checked."]
-        if not outcome.has_bounds:
-            return ["It has no bounds to check."]
-        return ["Its bounds were not checked. --reprove does that, by solving again."]
-    lines = [f"Solving again with {outcome.reproved_by}:"]
-    for verdict in ("confirmed", "refuted", "undecided"):
-        if names := [check.bound for check in outcome.bounds if check.verdict == verdict]:
-            why = f" ({outcome.undecided_because})" if verdict == "undecided" else ""
-            lines.append(f"  {verdict}{why}: {listed(names, _MAX_LISTED)}")
-    return lines

@@ -21,7 +21,8 @@ from sourcebench.bench.experiments.table_result import TableResult
 from sourcebench.bench.runner.run_log import OnProgress, Progress
 from sourcebench.bench.suites.run import run_suite
 from sourcebench.data.formats.files import located, read_json, write_json, write_text
-from sourcebench.models.core.errors import InputError, unknown
+from sourcebench.models.core.display import Displayed
+from sourcebench.models.core.errors import InputError, listed, unknown
 from sourcebench.models.core.schema import FORMAT, check_format
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class TimeEstimate:
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class Reproduction(Displayed):
     """The result of `sourcebench.reproduce`."""
 
     tables: dict[str, TableResult]
@@ -68,6 +69,9 @@ class Reproduction:
             for each in self.tables.values()
         ]
         return {"format": FORMAT, "report": str(self.report), "tables": tables}
+
+    def __repr__(self) -> str:
+        return f"<Reproduction of {listed(self.tables, 6)}>"
 
 
 def make_plan(names: Sequence[str], protocol: ExperimentProtocol) -> BatchesByTable:

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
+from sourcebench.models.core.display import Displayed, plot
 from sourcebench.models.core.schema import FORMAT
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 CheckVerdict = Literal["reproduced", "differs", "not comparable"]
 CheckRule = Literal["digits", "mean", "range", "claim", "order", "none"]
@@ -131,7 +133,7 @@ class Analysis(_FrozenModel):
     charts: Sequence[Chart] = ()
 
 
-class TableResult(Analysis):
+class TableResult(Analysis, Displayed):
     """One reproduced table or figure of a paper, with how it was obtained."""
 
     format: int = FORMAT
@@ -165,3 +167,11 @@ class TableResult(Analysis):
             return fields
 
         return pd.DataFrame(map(row, self.checks))
+
+    def plot(self, number: int = 1) -> "Figure":
+        """A Matplotlib figure of the chart with that `number`, from 1."""
+        return plot(self, number)
+
+    def __repr__(self) -> str:
+        verdicts = ", ".join(f"{verdict} {count}" for verdict, count in self.tally.items())
+        return f"<TableResult {self.name!r}: {verdicts}>"

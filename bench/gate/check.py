@@ -14,7 +14,8 @@ from sourcebench.bench.gate.baseline import GATED, SERVED, Baseline, SeedScores,
 from sourcebench.bench.gate.rank_tests import one_sided_test
 from sourcebench.bench.scoring.score import Scorer, check_tolerance
 from sourcebench.bench.suites.results import BenchResult, RunResult
-from sourcebench.models.core.errors import InputError, short_repr
+from sourcebench.models.core.display import Displayed
+from sourcebench.models.core.errors import InputError, counted, short_repr
 from sourcebench.models.core.schema import FORMAT
 from sourcebench.models.numeric.arrays import Floats
 
@@ -49,7 +50,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class GateResult:
+class GateResult(Displayed):
     """The outcome of comparing runs with a baseline. It is true if the gate is passed."""
 
     findings: tuple[Finding, ...]
@@ -82,6 +83,10 @@ class GateResult:
         import pandas as pd
 
         return pd.DataFrame([asdict(finding) for finding in self.findings])
+
+    def __repr__(self) -> str:
+        outcome = "passed" if self.passed else f"failed {len(self.regressions)} of"
+        return f"<GateResult: {outcome} {counted(len(self.findings), 'check')}>"
 
 
 Pair = tuple[SeedScores, SeedScores]

@@ -11,6 +11,8 @@ from statistics import fmean, geometric_mean, median
 from typing import Any, NamedTuple
 
 from sourcebench.bench.scoring.score import score_front
+from sourcebench.models.core.display import Displayed
+from sourcebench.models.core.errors import counted
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
 
@@ -75,7 +77,7 @@ class ExactSolverResult:
 
 
 @dataclass(frozen=True)
-class ExactComparison:
+class ExactComparison(Displayed):
     """A problem's exact solvers, on the instances that all of them ran on."""
 
     problem: str
@@ -105,6 +107,10 @@ class ExactComparison:
                 for each in self.solvers
             ],
         }
+
+    def __repr__(self) -> str:
+        instances = counted(len(self.instances), f"{self.problem} instance")
+        return f"<ExactComparison: {counted(len(self.solvers), 'solver')} on {instances}>"
 
 
 def compare(

@@ -11,6 +11,7 @@ import numpy as np
 from sourcebench.bench.scoring.claims import is_whole
 from sourcebench.bench.scoring.normalised_reference import NormalisedReference
 from sourcebench.models.core.claim import claim_refutation, rests_on_claim
+from sourcebench.models.core.display import Displayed
 from sourcebench.models.core.errors import ContradictionError, InputError, short_repr
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.point import minimised, signs
@@ -42,7 +43,7 @@ COMMON_INDICATORS = (
 
 
 @dataclass(frozen=True)
-class Score:
+class Score(Displayed):
     """A front's indicators, each a finite number, or None where it is undefined.
 
     Each indicator can also be read as an attribute, as in `score.hypervolume_ratio`.
@@ -103,6 +104,11 @@ class Score:
         rest = {f.name: indicators.pop(f.name) for f in fields(cls) if f.name in indicators}
         rest |= {name: tuple(value) for name, value in rest.items() if isinstance(value, list)}
         return cls(indicators=indicators, **rest)
+
+    def __repr__(self) -> str:
+        values = ((name, self.indicators.get(name)) for name in ("hypervolume_ratio", "igd_plus"))
+        shown = "".join(f", {name}={value:.10g}" for name, value in values if value is not None)
+        return f"<Score: {self.reference} reference{shown}>"
 
 
 def reference_kind(instance: Problem, reference: Front) -> ReferenceKind:

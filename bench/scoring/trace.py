@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from sourcebench.bench.scoring.collector import Collector
+from sourcebench.models.core.errors import counted
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.point import Point
 from sourcebench.models.core.problem import Problem
@@ -71,3 +72,6 @@ class Trace:
     def from_rows(cls, rows: Sequence[Sequence[float]], objectives: int) -> "Trace":
         """The trace with these `rows`, of an instance with this number of `objectives`."""
         return cls(np.array(rows, dtype=np.float64).reshape(len(rows), 3 + objectives))
+
+    def __repr__(self) -> str:
+        return f"<Trace: {counted(len(self), 'point')}>"

@@ -11,11 +11,13 @@ import numpy as np
 from sourcebench.bench.scoring.claims import proof_mismatch
 from sourcebench.bench.scoring.collector import Collector
 from sourcebench.data.formats.fronts import front_from_document, front_to_document
+from sourcebench.models.core.display import Displayed
 from sourcebench.models.core.errors import (
     ContradictionError,
     InfeasibleError,
     InputError,
     RejectedError,
+    counted,
     short_repr,
 )
 from sourcebench.models.core.front import Front
@@ -32,7 +34,7 @@ _RELATIVE, _ABSOLUTE = 1e-9, 1e-12
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Displayed):
     """The outcome of checking a front. It is true when nothing is wrong."""
 
     faults: tuple[str, ...]
@@ -77,6 +79,14 @@ class Verification:
         import pandas as pd
 
         return pd.DataFrame({"fault": list(self.faults)})
+
+    def __repr__(self) -> str:
+        outcome = "ok"
+        if self.faults:
+            outcome = (
+                f"{counted(len(self.faults), 'fault')}, first {short_repr(self.faults[0], 120)}"
+            )
+        return f"<Verification of {counted(self.points, 'point')}: {outcome}>"
 
 
 def verify(instance: Problem, front: Front | Mapping[str, Any]) -> Verification:

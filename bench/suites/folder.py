@@ -50,6 +50,7 @@ class Manifest(Schema):
     instances: list[PlannedInstance]
     solvers: list[str]
     runs: list[PlannedRun]
+    against: str | None = None
 
 
 class _Budget(Schema):

@@ -1,5 +1,6 @@
 """Matches the instances and solvers of several results folders, and finds how their runs differ."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,6 +22,12 @@ class MatchedInstance:
     sha256: str
     entries: dict[int, PlannedInstance] = field(default_factory=dict)
     """By the folder's position."""
+
+    def family_in(self, problem: str) -> str:
+        """Its family. Without one, a generated name such as `basnet-20x10-01` gives its size."""
+        size = rf"({re.escape(problem)}(-[a-z]+)?-\d+(x\d+)*)-(seed)?\d+"
+        found = re.fullmatch(size, self.name) if self.family == self.name else None
+        return found[1] if found else self.family
 
 
 FoundRuns = Sequence[tuple[str, RunResult | MissingRun]]

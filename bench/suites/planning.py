@@ -25,7 +25,14 @@ from sourcebench.bench.solvers.user_solvers import (
 )
 from sourcebench.bench.suites.backend_grid import with_backend_grid
 from sourcebench.bench.suites.folder import Manifest, PlannedInstance, PlannedRun, RunFolder
-from sourcebench.bench.suites.suite import MAX_RUNS, SolverConfig, Suite, combinations, seed_list
+from sourcebench.bench.suites.suite import (
+    MAX_RUNS,
+    SolverConfig,
+    Suite,
+    check_opponent,
+    combinations,
+    seed_list,
+)
 from sourcebench.data.formats.files import located
 from sourcebench.models.core.budget import Budget
 from sourcebench.models.core.errors import InputError, listed, short_repr, unknown
@@ -141,12 +148,14 @@ class _Planner:
                     f"which fits none of {listed([*self._problems, *self._instances])}."
                 )
         self._check_options()
+        check_opponent(self._suite.against, self._labels)
         manifest = Manifest(
             name=self._suite.name,
             fresh_references=self._suite.reference.fresh,
             instances=list(self._instances.values()),
             solvers=list(self._labels),
             runs=list(self._runs.values()),
+            against=self._suite.against,
         )
         steps = sorted(self._steps.values(), key=lambda step: step.order)
         solvers = (choice.solver for choices in self._problems.values() for choice in choices)

@@ -33,17 +33,19 @@ from sourcebench.bench.suites.matching import (
 from sourcebench.bench.suites.run_result import MissingRun, RunResult
 from sourcebench.models.core.budget import POLICY_SECONDS
 from sourcebench.models.core.claim import rests_on_claim
-from sourcebench.models.core.errors import ContradictionError, InputError
+from sourcebench.models.core.display import Displayed, plot
+from sourcebench.models.core.errors import ContradictionError, InputError, counted, short_repr
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.schema import FORMAT
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
-class BenchResult:
+class BenchResult(Displayed):
     """Runs, with the instances and references that they were scored on, both by instance name."""
 
     instances: Mapping[str, Problem]
@@ -54,7 +56,7 @@ class BenchResult:
     missing: tuple[MissingRun, ...] = ()
     """The runs that have not been made yet."""
     families: Mapping[str, str] = field(default_factory=dict)
-    """For each instance, the generated family that it belongs to, or else its own name."""
+    """For each instance, its group in the suite, or else its generated size, or else its name."""
     name: str = "bench"
     folder: Path | None = None
     """Where it was read from, if that is one folder."""
@@ -62,6 +64,8 @@ class BenchResult:
     """How many runs `bench` found finished, and did not repeat."""
     differences: tuple[str, ...] = ()
     """For several folders, a sentence on each difference in budgets, machines or versions."""
+    against: str | None = None
+    """The solver that `bench` was asked to test the others against."""
 
     @property
     def solvers(self) -> list[str]:
@@ -126,6 +130,23 @@ class BenchResult:
             "differences": list(self.differences),
         }
 
+    def plot(self, name: str = "boxes", instance: str | None = None) -> "Figure":
+        """A Matplotlib figure of the report.
+
+        Args:
+            name: `boxes`, `ranks`, `fronts`, `surfaces`, `limits`, `progress`, `runtime`, `final`
+                or `profile`. That gives the first such figure, and `fronts-2` the second.
+            instance: The name of any instance, to draw its runs alone.
+        """
+        return plot(self, name, instance)
+
+    def __repr__(self) -> str:
+        sizes = {"instance": self.instances, "solver": self.solvers, "run": self.runs}
+        facts = [counted(len(things), noun) for noun, things in sizes.items()]
+        unfinished = {"failed": self.failures, "missing": self.missing}
+        facts += [f"{len(runs)} {what}" for what, runs in unfinished.items() if runs]
+        return f"<BenchResult {short_repr(self.name)}: {', '.join(facts)}>"
+
 
 def load_results(folder: str | Path | Iterable[str | Path], *others: str | Path) -> BenchResult:
     """Reads what `bench` wrote. A refuted proof is left out, with a warning.
@@ -176,6 +197,7 @@ def load_results(folder: str | Path | Iterable[str | Path], *others: str | Path)
                 else:
                     found.append((names[at], _scored(instance, run, record, scorer)))
     runs = with_distinct_labels(found)
+    labels = {run.solver for run in runs}
     notes = tuple(differences(found))
     for note in notes:
         warnings.warn(note, stacklevel=2)
@@ -184,10 +206,11 @@ def load_results(folder: str | Path | Iterable[str | Path], *others: str | Path)
         references,
         runs=tuple(run for run in runs if isinstance(run, RunResult)),
         missing=tuple(run for run in runs if isinstance(run, MissingRun)),
-        families={each.name: each.family for each in matches},
+        families={each.name: each.family_in(references[each.name].problem) for each in matches},
         name=", ".join(dict.fromkeys(each.name for each in manifests)),
         folder=None if folders[1:] else folders[0].path,
         differences=notes,
+        against=next((m.against for m in manifests if m.against in labels), None),
     )
 
 

@@ -2,18 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sourcebench.bench.scoring.performance_profile import seconds_to_proof
 from sourcebench.bench.scoring.score import Score
 from sourcebench.bench.scoring.trace import Trace
 from sourcebench.models.core.budget import Budget
 from sourcebench.models.core.claim import claim_kind
+from sourcebench.models.core.display import Displayed
+from sourcebench.models.core.errors import counted, short_repr
 from sourcebench.models.core.front import Front
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
-class RunResult:
+class RunResult(Displayed):
     """One solver on one instance with one seed."""
 
     instance_name: str
@@ -77,6 +82,15 @@ class RunResult:
             **({"claim": kind} if (kind := claim_kind(front)) else {}),
             **self.score.indicators,
         }
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure of its front. `BenchResult.plot` also draws the reference."""
+        return self.front.plot()
+
+    def __repr__(self) -> str:
+        run = f"{short_repr(self.solver)} on {short_repr(self.instance_name)}, seed {self.seed}"
+        failed = f", {self.front.stopped}" if self.failure is not None else ""
+        return f"<RunResult {run}: {counted(len(self.front.points), 'point')}{failed}>"
 
 
 @dataclass(frozen=True)

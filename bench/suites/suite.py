@@ -1,7 +1,7 @@
 """The description of a benchmark: its instances, solvers and seeds."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
@@ -13,7 +13,7 @@ from sourcebench.data.formats.milp.sources import is_pyomo_model
 from sourcebench.data.generators.generation import generate_instance
 from sourcebench.data.loading import file_matches, load_instance, shipped_matches
 from sourcebench.data.readers.conversion import Conversion
-from sourcebench.models.core.errors import InputError, short_repr
+from sourcebench.models.core.errors import InputError, short_repr, unknown
 from sourcebench.models.core.problem import Problem
 
 MAX_RUNS = 1_000_000
@@ -108,6 +108,8 @@ class Suite:
     memory_limit: str | int | None = None
     reference: ReferencePolicy = field(default_factory=ReferencePolicy)
     name: str = "bench"
+    against: str | None = None
+    """The label of the solver that the report tests the others against."""
 
     def members(self) -> Iterator[tuple[Problem, str | None]]:
         """Each instance with its family, made one at a time."""
@@ -116,6 +118,11 @@ class Suite:
                 yield from source.members()
             else:
                 yield from ((instance, None) for instance in _loaded(source))
+
+
+def check_opponent(against: str | None, labels: Collection[str]) -> None:
+    if against is not None and against not in list(labels):
+        raise InputError("against names an " + unknown("solver", against, labels))
 
 
 def seed_list(seeds: Seeds, first: int = 0) -> list[int]:

@@ -13,7 +13,8 @@ from sourcebench.data.readers.options import COMMON_OPTIONS, TableOption, flag
 from sourcebench.data.readers.reading import Reading, Summary
 from sourcebench.data.tables.grid import Book, headers_error
 from sourcebench.data.tables.reader import read_grids
-from sourcebench.models.core.errors import InputError, listed, unknown
+from sourcebench.models.core.display import Displayed
+from sourcebench.models.core.errors import InputError, listed, short_repr, unknown
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.registry import parts
 from sourcebench.models.core.schema import FORMAT
@@ -38,7 +39,7 @@ class TableReader(Protocol):
 
 
 @dataclass(frozen=True)
-class Conversion:
+class Conversion(Displayed):
     """An instance that was read from tables or a model. Its `str` is the summary."""
 
     instance: Problem
@@ -58,6 +59,9 @@ class Conversion:
 
     def __str__(self) -> str:
         return "\n".join(self.summary.lines())
+
+    def __repr__(self) -> str:
+        return f"<Conversion of {short_repr(self.path.name)} to {self.instance!r}>"
 
 
 @dataclass

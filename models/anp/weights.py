@@ -9,12 +9,14 @@ import numpy as np
 from sourcebench.models.anp.names import matches
 from sourcebench.models.anp.network import Network, Supermatrices, Survey
 from sourcebench.models.anp.screening import THRESHOLD, Screened, screen
-from sourcebench.models.core.errors import InputError, listed, unknown
+from sourcebench.models.core.display import Displayed, plot
+from sourcebench.models.core.errors import InputError, counted, listed, short_repr, unknown
 from sourcebench.models.core.schema import FORMAT
 from sourcebench.models.numeric.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class CriterionWeight:
 
 
 @dataclass(frozen=True)
-class Weights:
+class Weights(Displayed):
     """The result of `weights`: the criterion weights from a survey, and the steps to them."""
 
     name: str
@@ -85,6 +87,13 @@ class Weights:
 
         columns = ["criterion", "cluster", "mean", "least", "greatest", "by_expert"]
         return pd.DataFrame([asdict(each) for each in self.criteria], columns=columns)
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure of each criterion's mean weight, and its range over the experts."""
+        return plot(self)
+
+    def __repr__(self) -> str:
+        return f"<Weights {short_repr(self.name)}: {counted(len(self.criteria), 'weight')}>"
 
 
 def weigh(survey: Survey) -> Weights:

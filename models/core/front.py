@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from sourcebench.models.core.display import Displayed, plot
+from sourcebench.models.core.errors import counted, short_repr
 from sourcebench.models.core.point import Objective, Point
 from sourcebench.models.core.proof import Proof
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 Status = Literal["complete", "partial", "infeasible", "heuristic"]
 Stop = Literal[
@@ -17,7 +20,7 @@ Stop = Literal[
 
 
 @dataclass(frozen=True)
-class Front:
+class Front(Displayed):
     """Mutually non-dominated points (within a unit), each checked by the problem's evaluator."""
 
     problem: str
@@ -72,3 +75,17 @@ class Front:
         rows = [(point.unit, *point.values, point.proven, point.solution) for point in self.points]
         frame = pd.DataFrame(rows, columns=["unit", *names, "proven", "solution"])
         return frame if any(point.unit is not None for point in self.points) else frame.iloc[:, 1:]
+
+    def plot(self, instance: Any = None, reference: "Front | None" = None) -> "Figure":
+        """A Matplotlib figure of the points, with an exact solver's bounds.
+
+        Args:
+            instance: The instance that it belongs to. With it, a heuristic's front is drawn over
+                the stored reference, if there is one.
+            reference: Another front of the instance, to draw in grey behind it.
+        """
+        return plot(self, instance, reference)
+
+    def __repr__(self) -> str:
+        origin = f"of {short_repr(self.instance_name)} by {short_repr(self.solver)}"
+        return f"<Front {origin}: {self.status}, {counted(len(self.points), 'point')}>"

@@ -20,7 +20,7 @@ class Indicator:
     format: str | Callable[[float], str] = ".4g"
     """A format specification for a float, or a function that returns the text."""
     larger_is_better: bool = False
-    """Orders the solvers in the analysis of variance."""
+    """Orders the solvers in a comparison table, and in the analysis of variance."""
     tables: tuple[TableName, ...] = ("summary", "instances")
     """The tables of a report that show it. `score` and the table of runs show every indicator."""
     bound_of: str | None = None

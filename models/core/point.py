@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from sourcebench.models.core.errors import short_repr
 from sourcebench.models.numeric.arrays import Floats
 
 Solution = Mapping[str, Any]
@@ -36,6 +37,11 @@ class Point:
     def proposal(self) -> Solution:
         """The solution as a solver would yield it."""
         return self.solution if self.unit is None else {"unit": self.unit, **self.solution}
+
+    def __repr__(self) -> str:
+        unit = "" if self.unit is None else f" of {short_repr(self.unit)}"
+        values = ", ".join(f"{value:.10g}" for value in self.values)
+        return f"<Point{unit} ({values}){', proven' * self.proven}: {short_repr(self.solution)}>"
 
 
 def signs(objectives: Sequence[Objective]) -> Floats:

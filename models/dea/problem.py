@@ -181,3 +181,7 @@ class DeaInstance(DeaData, Problem):
         from sourcebench.models.dea.formulation import textbook_model
 
         return textbook_model(self, options)
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.units)} units, {len(self.inputs)} inputs, {len(self.outputs)} outputs"
+        return f"<DeaInstance {self.name!r}: {sizes}>"

@@ -9,7 +9,15 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from sourcebench.models.core.budget import POLICY_SECONDS
-from sourcebench.models.core.errors import InputError, RejectedError, SourcebenchError, listed
+from sourcebench.models.core.display import Displayed, plot
+from sourcebench.models.core.errors import (
+    InputError,
+    RejectedError,
+    SourcebenchError,
+    counted,
+    listed,
+    short_repr,
+)
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.point import Point, minimised
 from sourcebench.models.core.schema import FORMAT
@@ -22,6 +30,7 @@ from sourcebench.models.numeric.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 Progress = Callable[[float], None]
 """Called with the fraction of the units that are done."""
@@ -51,7 +60,7 @@ class RankedUnit:
 
 
 @dataclass(frozen=True)
-class Ranking:
+class Ranking(Displayed):
     """The result of `rank`."""
 
     instance: DeaInstance = field(repr=False)
@@ -78,6 +87,14 @@ class Ranking:
         import pandas as pd
 
         return pd.DataFrame(self.to_document()["units"])
+
+    def plot(self, unit: str | None = None) -> "Figure":
+        """A Matplotlib figure of the ranking, or of the weights of the `unit` with that name."""
+        return plot(self, unit)
+
+    def __repr__(self) -> str:
+        units = counted(len(self.units), "unit")
+        return f"<Ranking of {short_repr(self.instance.name)}: {units}, rule {self.rule}>"
 
 
 def rank_exactly(instance: DeaInstance, rule: Rule, progress: Progress | None = None) -> Ranking:

@@ -1,12 +1,14 @@
 """Writes an offline HTML page, and the figures that are saved beside it."""
 
+import base64
+import hashlib
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sourcebench.data.formats.files import write_text
-from sourcebench.reports.plots import figures
+from sourcebench.reports.plots import figures, style
 from sourcebench.reports.text import for_html, plain_lines
 
 if TYPE_CHECKING:
@@ -37,12 +39,13 @@ def save_plot(figure: "Figure", stem: Path, description: str, *, pdf: bool = Fal
     write_text(stem.with_name(f"{stem.name}.svg"), svg)
     if pdf:
         figures.save_figure(figure, stem.with_name(f"{stem.name}.pdf"))
-    return Plot(svg, description, wide=figure.get_figwidth() > 1.2 * figures.SIZE[0])
+    return Plot(svg, description, wide=figure.get_figwidth() > style.COLUMN)
 
 
 def write_page(path: Path, template: str, *, title: str, **content: Any) -> None:
     """Fills a template that extends `base.html`. All text is escaped."""
     import jinja2
+    from markupsafe import Markup
 
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES),
@@ -53,4 +56,7 @@ def write_page(path: Path, template: str, *, title: str, **content: Any) -> None
         lstrip_blocks=True,
     )
     page = environment.get_template(template)
-    write_text(path, page.render(title=title, version=version("sourcebench"), **content))
+    script = (_TEMPLATES / "page.js").read_text(encoding="utf-8")
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    about = {"version": version("sourcebench"), "script": Markup(script), "script_digest": digest}
+    write_text(path, page.render(title=title, **about, **content))

@@ -1,11 +1,12 @@
 """Draws the charts of a reproduced table."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sourcebench.bench.experiments.table_result import Chart, Series
-from sourcebench.reports.plots import figures
+from sourcebench.reports.plots import figures, style
 from sourcebench.reports.text import for_plot
 
 if TYPE_CHECKING:
@@ -15,13 +16,13 @@ if TYPE_CHECKING:
 _MAX_HORIZONTAL_LABELS = 8
 
 
-def chart_figure(chart: Chart) -> "Figure":
+def chart_figure(chart: Chart, notes: Sequence[str] = ()) -> "Figure":
     from matplotlib.ticker import MaxNLocator
 
     with figures.drawing(chart.title) as figure:
         axes = figure.subplots()
         entries = [(_draw(axes, each, i), each.label) for i, each in enumerate(chart.series)]
-        axes.set(xlabel=for_plot(chart.x_label), ylabel=for_plot(chart.y_label))
+        axes.set(xlabel=style.label(chart.x_label, 2.6), ylabel=style.label(chart.y_label, 1.8))
         if count := len(chart.categories):
             crowded = count > _MAX_HORIZONTAL_LABELS
             slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if crowded else {}
@@ -29,18 +30,18 @@ def chart_figure(chart: Chart) -> "Figure":
             axes.set_xlim(-0.6, count - 0.4)
         else:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-        figures.add_legend(figure, entries)
+        figures.add_legend(figure, entries, notes)
     return figure
 
 
 def _draw(axes: "Axes", series: Series, index: int) -> Any:
     if series.kind == "ranges":
         heights = np.subtract(series.high, series.low)
-        return axes.bar(series.x, heights, 0.5, series.low, color=figures.GREY, alpha=0.35)
-    colour, marker = figures.colour(index), figures.marker(index)
+        return axes.bar(series.x, heights, 0.5, series.low, color=style.GREY, alpha=0.35)
+    colour, marker = style.colour(index), style.marker(index)
     if series.kind == "points":
-        hollow: dict[str, Any] = {"linestyle": "none", "mfc": "none", "mew": 1.4}
+        hollow: dict[str, Any] = {"linestyle": "none", "mfc": "none", "mew": 1.0}
         return axes.plot(series.x, series.y, color=colour, marker=marker, **hollow)[0]
     if series.low:
         axes.fill_between(series.x, series.low, series.high, color=colour, alpha=0.15, linewidth=0)
-    return axes.plot(series.x, series.y, color=colour, marker=marker, markersize=3.5)[0]
+    return axes.plot(series.x, series.y, color=colour, marker=marker, markersize=2.5)[0]

@@ -1,108 +1,105 @@
-"""The style, legend and file formats that all figures share. No window is ever opened."""
+"""A new figure, its legend and notes, and its file formats. No window is ever opened."""
 
 import io
 import re
-import textwrap
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from sourcebench.data.formats.files import replacing
 from sourcebench.models.core.errors import InputError
-from sourcebench.reports.text import for_html, for_plot
+from sourcebench.reports.plots import style
+from sourcebench.reports.text import for_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-INK = "#1f2328"
-"""The colour of text and axes. A report replaces it with the page's, to support dark mode."""
-GREY = "#8b929a"
-SIZE = (5.4, 3.7)
-"""Inches: small enough that its text can still be read at the width of a phone."""
-
-# After Okabe & Ito's palette for colour-blind readers. Markers differ too, for print.
-_COLOURS = ("#2b8cd0", "#e06a1b", "#12a57c", "#cc79a7", "#d9a400", "#8a6fd6", "#56b4e9", "#a6761d")
-_MARKERS = ("o", "^", "s", "D", "v", "P", "X")
+SIZE = (style.COLUMN, 2.3)
+"""In inches, without the title, the legend and the notes."""
+_KEY, _SPACING = 1.8, 1.2
+"""In em: the width of a legend's sample of a line, and the space between its columns."""
+_EDGES = 0.12
 _NO_DATE: dict[str, dict[str, Any]] = {
     ".png": {},
     ".svg": {"Date": None},
     ".pdf": {"CreationDate": None},
 }
-_STYLE: dict[Any, Any] = {
-    **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), INK),
-    "axes.edgecolor": GREY,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-5, 9),
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlesize": 10,
-    "figure.titlesize": 11,
-    "grid.alpha": 0.25,
-    "grid.color": GREY,
-    "legend.fontsize": 9,
-    "legend.frameon": False,
-    "legend.title_fontsize": 8,
-    "pdf.fonttype": 42,
-    "savefig.dpi": 160,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "sourcebench",
-}
-
-
-def colour(index: int) -> str:
-    return _COLOURS[index % len(_COLOURS)]
-
-
-def marker(index: int) -> str:
-    return _MARKERS[index % len(_MARKERS)]
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
-    from matplotlib import style
-
-    # A user's own settings, such as text.usetex, could read names as markup.
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        yield
-
-
-@contextmanager
-def drawing(title: str, size: tuple[float, float] = SIZE) -> Iterator["Figure"]:
+def drawing(
+    title: str,
+    size: tuple[float, float] = SIZE,
+    layout: Literal["constrained"] | None = "constrained",
+) -> Iterator["Figure"]:
     """A new figure, with the shared style in force inside the block."""
-    from matplotlib.figure import Figure
+    from matplotlib.transforms import ScaledTranslation
 
-    with _styled():
-        figure = Figure(figsize=size, layout="constrained")
-        if title:
-            figure.suptitle(for_plot(title, int(11 * size[0])))
+    from sourcebench.reports.plots.styled_figure import StyledFigure
+
+    with style.styled():
+        heading = style.label(title, size[0] - 0.1, style.TITLE_SIZE)
+        height = size[1] + 0.04 + 0.145 * len(heading.splitlines())
+        figure = StyledFigure(figsize=(size[0], height), layout=layout)
+        if heading:
+            # Without a layout, it hangs just below the top edge, whatever height a legend adds.
+            below = figure.transFigure + ScaledTranslation(0, -0.04, figure.dpi_scale_trans)
+            place: dict[str, Any] = {} if layout else {"y": 1, "transform": below}
+            figure.suptitle(heading, **place)
         yield figure
 
 
-def add_legend(figure: "Figure", entries: Sequence[tuple[Any, str]], note: str = "") -> None:
-    """One legend below all the axes, from artists and their raw names.
+def add_legend(
+    figure: "Figure", entries: Sequence[tuple[Any, str]], notes: Sequence[str] = ()
+) -> None:
+    """Makes room below the axes for a legend, from artists and their raw names, and for notes.
 
-    `note` says what was drawn. It is part of the figure, so it stays with a copy of the file.
+    The notes say what was drawn. They are part of the figure, so they stay with a copy of the file.
     """
-    if not entries:
-        return
-    width = figure.get_figwidth()
-    labels = [for_plot(name, int(11 * width)) for _, name in entries]
-    room, lengths = 14 * width, [len(label) + 7 for label in labels]  # in characters
-    columns = len(labels) if sum(lengths) <= room else max(1, int(room / max(lengths)))
-    lines = textwrap.wrap(note, int(16 * width))
-    added = 0.2 * ((len(labels) - 1) // columns) + 0.14 * len(lines)
-    figure.set_figheight(figure.get_figheight() + added)
-    artists = [artist for artist, _ in entries]
-    legend = figure.legend(artists, ["x"] * len(labels), loc="outside lower center", ncols=columns)
-    legend.set_title("\n".join(for_plot(line, len(line)) for line in lines))
-    legend.get_title().set_multialignment("center")
+    width, above = figure.get_size_inches()
+    note = style.label(" ".join(notes), width - _EDGES, style.NOTE_SIZE, most=None)
+    below: list[Any] = [_legend(figure, entries, width - _EDGES)] if entries else []
+    text = figure.text(0.05 / width, 0, note, size=style.NOTE_SIZE, va="bottom")
+    added = sum(each.get_window_extent().height / figure.dpi + 0.08 for each in (*below, text))
+    height = above + added
+    figure.set_figheight(height)
+    text.set_y(0.04 / height)
+    for legend in below:
+        legend.set_bbox_to_anchor((0.5, added / height))
+    if figure.get_layout_engine() is not None:
+        figure.set_layout_engine("constrained", rect=(0, added / height, 1, above / height))
+
+
+def _legend(figure: "Figure", entries: Sequence[tuple[Any, str]], room: float) -> Any:
+    """It has as few rows as fit in `room` inches."""
+    import numpy as np
+
+    em = style.LABEL_SIZE / 72
+    key = (_KEY + 0.5) * em
+    labels = [style.label(name, room - key) for _, name in entries]
+    widths = np.array([max(map(style.text_width, each.split("\n"))) + key for each in labels])
+
+    def fits(columns: int) -> bool:
+        parts = np.array_split(widths, columns)
+        return bool(sum(map(max, parts)) + _SPACING * em * (columns - 1) <= room)
+
+    choices = (-(-len(labels) // rows) for rows in range(1, len(labels)))
+    legend = figure.legend(
+        [artist for artist, _ in entries],
+        ["x"] * len(labels),
+        loc="upper center",
+        ncols=next(filter(fits, choices), 1),
+        borderpad=0,
+        borderaxespad=0.3,
+        labelspacing=0.3,
+        handlelength=_KEY,
+        handletextpad=0.5,
+        columnspacing=_SPACING,
+    )
     for entry, label in zip(legend.get_texts(), labels, strict=True):
         entry.set_text(label)  # `legend` itself may drop a label that starts with _
+    return legend
 
 
 def check_figure_path(path: Path | None) -> None:
@@ -114,14 +111,14 @@ def save_figure(figure: "Figure", path: str | Path) -> None:
     """Writes the Matplotlib `figure` to `path`, in the format of its suffix: .png, .svg or .pdf."""
     path = Path(path)
     check_figure_path(path)
-    with _styled(), replacing(path) as temporary:
+    with style.styled(), replacing(path) as temporary:
         figure.savefig(temporary, metadata=_NO_DATE[path.suffix.lower()])
 
 
 def to_svg(figure: "Figure") -> str:
     """The content of an SVG file."""
     file = io.StringIO()
-    with _styled():
+    with style.styled():
         figure.savefig(file, format="svg", metadata=_NO_DATE[".svg"])
     return file.getvalue()
 
@@ -133,7 +130,7 @@ def inline_svg(svg: str, description: str) -> str:
     body = re.sub(r"(?s)<metadata>.*?</metadata>|<style.*?</style>", "", svg[opening.end() :])
 
     def adapt(tag: re.Match[str]) -> str:
-        adapted = tag[0].replace(INK, "currentColor").replace("fill: #ffffff", "fill: none")
+        adapted = tag[0].replace(style.INK, "currentColor").replace("fill: #ffffff", "fill: none")
         adapted = re.sub(r"font-family: [^;\"]*;? ?", "", adapted)
         adapted = re.sub(r"^<g id=\"[^\"]*\"", "<g", adapted)  # ids repeat across figures
         return re.sub(r"\s+", " ", re.sub(r'(?<=\d\.\d\d)\d+(?=[ "])', "", adapted))

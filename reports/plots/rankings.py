@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sourcebench.models.dea.ranking import Ranking
-from sourcebench.reports.plots.figures import GREY, add_legend, colour, drawing
+from sourcebench.reports.plots.figures import add_legend, drawing
+from sourcebench.reports.plots.style import COLUMN, GREY, TWO_COLUMNS, colour
 from sourcebench.reports.tables import rankings
 from sourcebench.reports.text import for_plot
 
@@ -23,7 +24,7 @@ def plot_ranking(ranking: Ranking) -> Figure:
     cut = f", best {len(units)} of {count:,}" if len(units) < count else ""
     panels = 1 if ranking.rule == "classical" else 3
     values = np.transpose([rankings.objective_values(each) for each in units])
-    with drawing(rankings.title(ranking) + cut, (7.0, 1.5 + 0.22 * len(units))) as figure:
+    with drawing(rankings.title(ranking) + cut, (TWO_COLUMNS, 0.9 + 0.17 * len(units))) as figure:
         axes = figure.subplots(1, panels, sharey=True, squeeze=False)[0]
         rows = np.arange(len(units))
         colours = [colour((each.level - 1) % 2) for each in units]
@@ -48,7 +49,7 @@ def plot_weights(ranking: Ranking, unit: str) -> Figure:
     instance = ranking.instance
     weights, low, high = rankings.weights_and_bounds(ranking, unit)
     rows, split = np.arange(len(weights)), len(instance.inputs)
-    with drawing(f"Weights of {unit} ({ranking.rule})", (5.4, 1.4 + 0.28 * len(rows))) as figure:
+    with drawing(f"Weights of {unit} ({ranking.rule})", (COLUMN, 0.6 + 0.2 * len(rows))) as figure:
         axes = figure.subplots()
         entries: list[tuple[object, str]] = []
         if instance.bounds:

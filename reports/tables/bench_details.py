@@ -1,8 +1,9 @@
 """The detailed tables of a benchmark."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from sourcebench.bench.scoring.statistics import LETTERS_NOTE, anova
+from sourcebench.bench.scoring.statistics import LETTERS_NOTE, anova, rank_test_name
 from sourcebench.bench.solvers.unread_options import unread_options
 from sourcebench.bench.suites.results import BenchResult
 from sourcebench.models.core.claim import rests_on_claim
@@ -11,8 +12,14 @@ from sourcebench.models.core.indicators import format_percent
 from sourcebench.reports.groups import RunGroup, hypervolume_gap
 from sourcebench.reports.indicator_labels import COMMON
 from sourcebench.reports.provenance import known_seconds
-from sourcebench.reports.tables.bench_summary import common_columns, own_columns
-from sourcebench.reports.tables.table import Column, Table, TableValue, number_columns
+from sourcebench.reports.tables.bench_summary import (
+    GAP_BOUND,
+    common_columns,
+    gap_bound,
+    own_columns,
+)
+from sourcebench.reports.tables.cells import Column, TableValue, number_columns
+from sourcebench.reports.tables.table import Table
 from sourcebench.reports.text import duration, shortened
 
 _ANOVA_INDICATORS = [COMMON[n] for n in ("hypervolume_ratio", "nns", "nps", "er", "dm", "ms")]
@@ -26,7 +33,7 @@ def instance_table(groups: Sequence[RunGroup]) -> Table:
     shown |= common_columns("igd_plus", "epsilon", "error_ratio")
     columns: list[Column | str] = ["instance", "reference", "solver", "runs"]
     columns += number_columns(format_percent, "hypervolume gap", "95% from", "95% to")
-    columns += [*shown.values(), Column("time", duration)]
+    columns += [*shown.values(), Column("time", duration), replace(GAP_BOUND, first=False)]
     rows: list[list[TableValue]] = []
     for group in groups:
         for instance, on_instance in group.by_instance.items():
@@ -34,25 +41,29 @@ def instance_table(groups: Sequence[RunGroup]) -> Table:
                 gap = runs.estimate(hypervolume_gap)
                 row: list[TableValue] = [instance, group.reference_kind, solver, len(runs.runs)]
                 row += [gap.median, gap.low, gap.high] if gap else [None] * 3
-                rows.append([*row, *map(runs.indicator_average, shown), known_seconds(runs)])
+                row += map(runs.indicator_average, shown)
+                rows.append([*row, known_seconds(runs), gap_bound(runs)])
     note = "Medians over seeds. The hypervolume gap has a bootstrap interval."
-    return Table("Each instance", columns, rows, [note]).without_empty_columns()
+    return Table("Scores", columns, rows, [note], keys=3, sections=2).without_empty_columns()
 
 
-def comparison_table(groups: Sequence[RunGroup]) -> Table:
+def rank_test_table(groups: Sequence[RunGroup]) -> Table:
     columns: list[Column | str] = ["instances", "reference", "solver", "against"]
     columns += [Column("effect A", ".2f"), Column("p", ".2g"), Column("p (Holm)", ".2g"), "differ"]
     rows: list[list[TableValue]] = [
-        [g.title, g.reference_kind, t.first, t.second, t.effect, t.p_value, t.p_holm, t.significant]
+        [
+            *(g.title, g.reference_kind, t.first, t.second, t.effect, t.p_value, t.p_holm),
+            *(t.significant, rank_test_name(len(g.by_instance))),
+        ]
         for g in filter(None, (group.rankable for group in groups))
         for t in g.comparisons
     ]
     note = (
-        "Mann-Whitney tests at 5% after Holm's correction. Runs are ranked within each instance by "
-        "the hypervolume ratio, or by IGD+ where that is 0. The effect A is the chance that a run "
-        "of the solver beats a run of the other."
+        "Tests at 5% after Holm's correction. Runs are ranked within each instance by the "
+        "hypervolume gap, or by IGD+ where that is 100%. The effect A is the chance that a run of "
+        "the solver beats a run of the other."
     )
-    return Table("Rank tests", columns, rows, [note])
+    return Table("Rank tests over seeds", [*columns, "test"], rows, [note], keys=4, sections=2)
 
 
 def anova_table(groups: Sequence[RunGroup]) -> Table:
@@ -67,7 +78,9 @@ def anova_table(groups: Sequence[RunGroup]) -> Table:
                     outcome = (test.f_value, test.p_value, test.letter_groups)
                     rows.append([instance, group.reference_kind, each.label, *outcome])
     columns = ("instance", "reference", "indicator", Column("F", ".4g"), Column("p", ".2g"))
-    return Table("Analysis of variance", [*columns, "order"], rows, [LETTERS_NOTE])
+    return Table(
+        "Analysis of variance", [*columns, "order"], rows, [LETTERS_NOTE], keys=3, sections=2
+    )
 
 
 def reference_table(result: BenchResult, groups: Sequence[RunGroup]) -> Table:
@@ -82,6 +95,10 @@ def reference_table(result: BenchResult, groups: Sequence[RunGroup]) -> Table:
     return Table("References", ["instance", "reference", "source", "points", "proof"], rows)
 
 
+def run_table(result: BenchResult) -> Table:
+    return replace(Table.from_records("Each run", (run.to_row() for run in result.runs)), keys=4)
+
+
 def failure_table(result: BenchResult) -> Table:
     """Runs that failed, that proposed rejected solutions, or that are not done."""
     rows: list[list[TableValue]] = []
@@ -93,7 +110,8 @@ def failure_table(result: BenchResult) -> Table:
             reasons = shortened("; ".join(run.front.rejections), _MAX_CAUSE_LENGTH)
             rows.append([*key, f"{counted(run.front.rejected, 'solution')} rejected", reasons])
     rows += [[run.instance_name, run.solver, run.seed, "missing", None] for run in result.missing]
-    return Table("Failures", ["instance", "solver", Column("seed", ".0f"), "what", "cause"], rows)
+    columns = ("instance", "solver", Column("seed", ".0f"), "what", "cause")
+    return Table("Failures", columns, rows, keys=3, sections=1)
 
 
 def _short_cause(cause: str) -> str:

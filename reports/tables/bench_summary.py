@@ -6,17 +6,25 @@ from dataclasses import replace
 
 from sourcebench.bench.suites.results import BenchResult
 from sourcebench.models.core.errors import counted
-from sourcebench.models.core.indicators import Indicator, TableName, format_count
-from sourcebench.reports.groups import RunGroup, comparable_groups
+from sourcebench.models.core.indicators import Indicator, TableName, format_count, format_percent
+from sourcebench.reports.groups import RunGroup, comparable_groups, hypervolume_gap, size_groups
 from sourcebench.reports.headline import headlines
-from sourcebench.reports.indicator_labels import COMMON
+from sourcebench.reports.indicator_labels import COMMON, HYPERVOLUME_GAP
 from sourcebench.reports.provenance import known_seconds
+from sourcebench.reports.tables.cells import Column, Marked, TableValue
 from sourcebench.reports.tables.exact_solvers import exact_summary
-from sourcebench.reports.tables.table import Column, Table, TableValue
+from sourcebench.reports.tables.table import Table
 from sourcebench.reports.text import duration
 
 _MAX_FAMILIES = 12
 """With more families than this, all instances of a problem share a row."""
+GAP_BOUND = Column("true gap at most", format_percent, first=True)
+_RATIOS = ("hypervolume_ratio", "hypervolume_ratio_bound")
+
+
+def gap_bound(runs: RunGroup) -> float | None:
+    ratio = runs.indicator_average(COMMON["hypervolume_ratio_bound"])
+    return None if ratio is None else 1 - ratio
 
 
 def own_columns(groups: Sequence[RunGroup], table: TableName) -> dict[Indicator, Column]:
@@ -30,19 +38,28 @@ def own_columns(groups: Sequence[RunGroup], table: TableName) -> dict[Indicator,
 
 
 def common_columns(*names: str) -> dict[Indicator, Column]:
-    return {COMMON[name]: Column(COMMON[name].label, COMMON[name].format) for name in names}
+    """Only the data has the hypervolume ratios, since tables show the gaps."""
+    return {
+        COMMON[name]: Column(COMMON[name].label, COMMON[name].format, data_only=name in _RATIOS)
+        for name in names
+    }
 
 
 def summaries(result: BenchResult) -> list[Table]:
-    """What `bench` prints of `result`: `summary`, then any tables that compare exact solvers."""
+    """The `summary` of `result`, then any tables that compare exact solvers."""
     return [summary(result), *map(exact_summary, result.compare_exact())]
 
 
 def summary(result: BenchResult) -> Table:
     """A table that compares the solvers of `result`. Its notes state the result in words."""
-    groups = comparable_groups(result)
-    table = summary_table(result, groups)
-    if len({tuple(row[:2]) for row in table.rows}) == 1:  # two columns fewer, to fit a terminal
+    return summary_with_headline(result, comparable_groups(result))
+
+
+def summary_with_headline(
+    result: BenchResult, groups: Sequence[RunGroup], max_families: int = _MAX_FAMILIES
+) -> Table:
+    table = summary_table(result, groups, max_families)
+    if len({tuple(row[:2]) for row in table.rows}) == 1:
         instances, kind = table.rows[0][:2]
         title, rows = f"{instances}, against a {kind} reference", [row[2:] for row in table.rows]
         table = Table(title, table.columns[2:], rows, table.notes)
@@ -52,37 +69,31 @@ def summary(result: BenchResult) -> Table:
     return replace(table, notes=notes)
 
 
-def summary_table(result: BenchResult, groups: Sequence[RunGroup]) -> Table:
+def summary_table(
+    result: BenchResult, groups: Sequence[RunGroup], max_families: int = _MAX_FAMILIES
+) -> Table:
     """A row for each solver, family of instances and kind of reference."""
-    parts = [
-        (family if len(part.by_instance) > 1 else part.title, part)
-        for group in groups
-        for family, part in group.split(
-            lambda run: result.families.get(run.instance_name, run.instance_name)
-        ).items()
-    ]
-    if len(parts) > _MAX_FAMILIES:
+    parts = [each for group in groups for each in size_groups(result, group)]
+    if len(parts) > max_families:
         parts = [(group.title, group) for group in groups]
     own = own_columns(groups, "summary")
     shown = {COMMON["nns"]: Column("points", format_count)} | own
-    shown |= common_columns("hypervolume_ratio", "hypervolume_ratio_bound", "igd_plus")
+    shown |= common_columns(*_RATIOS, "igd_plus")
     columns: list[Column | str] = ["instances", "reference", "solver", "runs", "failed"]
     columns += [*shown.values(), Column("time", duration)]
+    columns += [Column(HYPERVOLUME_GAP.label, format_percent, first=True), GAP_BOUND]
     rows: list[list[TableValue]] = []
     for name, part in parts:
         omitted = [COMMON["igd_plus"] for each in part.own_indicators if each.replaces_igd_plus]
+        best = part.best_solvers
         for solver, runs in part.by_solver.items():
-            failed = sum(run.failure is not None for run in runs.runs)
-            row: list[TableValue] = [
-                name,
-                part.reference_kind,
-                solver,
-                len(runs.runs),
-                failed or None,
-            ]
+            failed = sum(run.failure is not None for run in runs.runs) or None
+            row: list[TableValue] = [name, part.reference_kind, solver, len(runs.runs), failed]
             row += [None if each in omitted else runs.indicator_average(each) for each in shown]
-            rows.append([*row, known_seconds(runs)])
-    table = Table("Summary", columns, rows).without_empty_columns()
+            gap = runs.average(hypervolume_gap)
+            marked = None if gap is None else Marked(gap, best=solver in best)
+            rows.append([*row, known_seconds(runs), marked, gap_bound(runs)])
+    table = Table("Summary", columns, rows, keys=3, sections=2).without_empty_columns()
     notes = [f"{c.name}: {i.meaning}." for i, c in own.items() if i.meaning and c in table.columns]
     averaging = "Each value is the median over seeds, averaged over instances."
     return replace(table, notes=[averaging, *notes])

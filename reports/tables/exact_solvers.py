@@ -1,12 +1,12 @@
 """The tables that compare exact solvers, by time to proof and by the gap left."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from sourcebench.bench.scoring.performance_profile import ExactComparison
 from sourcebench.models.core.indicators import format_percent
 from sourcebench.reports.headline import instances_of
-from sourcebench.reports.tables.table import Column, Table, TableValue, number_columns
+from sourcebench.reports.tables.cells import Column, TableValue, number_columns
+from sourcebench.reports.tables.table import Table
 from sourcebench.reports.text import duration
 
 _FACTORS = (2, 10)
@@ -33,13 +33,13 @@ def exact_table(comparisons: Sequence[ExactComparison]) -> Table:
         for comparison in comparisons
         for each in comparison.solvers
     ]
-    return Table("Time to proof and gap left", columns, rows, _NOTES)
+    return Table("Time to proof and gap left", columns, rows, _NOTES, keys=2, sections=1)
 
 
 def exact_summary(comparison: ExactComparison) -> Table:
     """`exact_table` with the instances in the title, to fit a terminal."""
     table, title = exact_table([comparison]), f"Exact solvers on {instances_of(comparison)}"
-    return replace(table, title=title, columns=table.columns[1:], rows=[r[1:] for r in table.rows])
+    return Table(title, table.columns[1:], [row[1:] for row in table.rows], table.notes)
 
 
 def proof_table(comparisons: Sequence[ExactComparison]) -> Table:
@@ -59,4 +59,6 @@ def proof_table(comparisons: Sequence[ExactComparison]) -> Table:
         for at, instance in enumerate(comparison.instances)
         for each in comparison.solvers
     ]
-    return Table("Proofs of each instance", columns, rows, ["Medians over seeds.", _GAP])
+    return Table(
+        "Proofs of each instance", columns, rows, ["Medians over seeds.", _GAP], keys=2, sections=1
+    )

@@ -11,7 +11,8 @@ from sourcebench.bench.experiments.table_result import (
     SheetValue,
     TableResult,
 )
-from sourcebench.reports.tables.table import Column, Table, TableValue
+from sourcebench.reports.tables.cells import Column, TableValue
+from sourcebench.reports.tables.table import Table
 from sourcebench.reports.text import duration
 
 SPREAD_NOTE = "a \u00b1 b is a mean with its standard deviation."
@@ -54,7 +55,7 @@ def verdict_table(title: str, checks: Sequence[Check]) -> Table:
         for check in checks
     ]
     columns = ["subject", "figure", "printed", "ours", "allowed", "verdict", "rule", "basis", "why"]
-    return Table(title, columns, rows).without_empty_columns()
+    return Table(title, columns, rows, keys=2).without_empty_columns()
 
 
 def verdict_data(checks: Sequence[Check]) -> Table:

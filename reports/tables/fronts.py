@@ -10,9 +10,11 @@ from sourcebench.models.core.front import Front
 from sourcebench.models.core.indicators import Indicator
 from sourcebench.models.core.problem import Problem
 from sourcebench.reports.indicator_labels import COMMON, REFERENCE_MEANINGS, reference_kind_of
-from sourcebench.reports.tables.table import Column, Table, TableValue
+from sourcebench.reports.tables.cells import Column, TableValue
+from sourcebench.reports.tables.table import Table
 from sourcebench.reports.text import duration, shortened
 
+_Columns = list[tuple[Column | str, Sequence[TableValue]]]
 _DIGITS = 6
 _MAX_SOLUTION_LENGTH = 90
 _STATUSES = {
@@ -32,22 +34,35 @@ _STOP_REASONS = {
 
 def front_table(instance: Problem, front: Front) -> Table:
     """One row per point: its values, the problem's own columns, and its solution in one line."""
-    points = front.points
-    columns: list[tuple[Column | str, Sequence[TableValue]]] = [
-        ("point", range(1, len(points) + 1))
-    ]
-    if instance.front_units != (None,):
-        columns.append(("unit", [point.unit for point in points]))
-    for index, objective in enumerate(front.objectives):
-        values = [point.values[index] for point in points]
-        columns.append(_number_column(f"{objective.name} ({objective.sense})", values, _DIGITS))
+    points, columns = front.points, _value_columns(front)
     columns += [_number_column(name, cells, 3) for name, cells in instance.columns(points).items()]
     if front.status == "partial":
         columns.append(("proven", [point.proven for point in points]))
     described = [shortened(instance.describe(p.solution), _MAX_SOLUTION_LENGTH) for p in points]
     columns.append(("solution", described))
+    return _table(f"{instance.name}, by {front.solver}", columns)
+
+
+def value_table(front: Front) -> Table:
+    """`front_table` for a front without its instance."""
+    proven = [("proven", [point.proven for point in front.points])] * (front.status == "partial")
+    return _table(f"{front.instance_name}, by {front.solver}", [*_value_columns(front), *proven])
+
+
+def _value_columns(front: Front) -> _Columns:
+    points = front.points
+    columns: _Columns = [("point", range(1, len(points) + 1))]
+    if any(point.unit is not None for point in points):
+        columns.append(("unit", [point.unit for point in points]))
+    for index, objective in enumerate(front.objectives):
+        values = [point.values[index] for point in points]
+        columns.append(_number_column(f"{objective.name} ({objective.sense})", values, _DIGITS))
+    return columns
+
+
+def _table(title: str, columns: _Columns) -> Table:
     headings, cells = zip(*columns, strict=True)
-    return Table(f"{instance.name}, by {front.solver}", headings, list(zip(*cells, strict=True)))
+    return Table(title, headings, list(zip(*cells, strict=True)))
 
 
 def _number_column(

@@ -2,7 +2,8 @@
 
 from sourcebench.bench.gate.check import GateResult
 from sourcebench.models.core.errors import counted
-from sourcebench.reports.tables.table import Column, Table
+from sourcebench.reports.tables.cells import Column
+from sourcebench.reports.tables.table import Table
 
 _FIELDS: dict[str, Column | str] = {
     "solver": "solver",
@@ -26,4 +27,6 @@ def gate_table(gate: GateResult) -> Table:
     untested = sum(finding.p_value is None for finding in gate.findings)
     remark = f", {untested} with no comparison of quality" if untested else ""
     title = f"Passed: {checks}{remark}" if gate else f"Failed: {len(gate.regressions)} of {checks}"
-    return Table(title, [*_FIELDS.values(), "detail"], rows, gate.notes).without_empty_columns()
+    return Table(
+        title, [*_FIELDS.values(), "detail"], rows, gate.notes, keys=2
+    ).without_empty_columns()

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sourcebench.data.formats.files import write_text
-from sourcebench.models.core.errors import InputError, short_repr, unknown
+from sourcebench.models.core.display import Displayed
+from sourcebench.models.core.errors import InputError, counted, short_repr, unknown
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.point import Point, signs
 from sourcebench.models.core.problem import ROUNDING, Problem
@@ -18,6 +19,7 @@ from sourcebench.reports.tables.workbook import write_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Choice:
 
 
 @dataclass(frozen=True, repr=False)
-class OrderPlan:
+class OrderPlan(Displayed):
     """The decisions at one point of a front, such as what to order from whom."""
 
     instance: Problem
@@ -153,8 +155,18 @@ class OrderPlan:
         notes = [*table.notes, *front_summary(self.front)]
         return replace(table, columns=["chosen", *table.columns], rows=rows, notes=notes)
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return str(self.table())
+
+    def plot(self) -> "Figure":
+        """A Matplotlib figure of the front, with the chosen point marked."""
+        chosen = replace(self.front, solver="this plan", points=(self.point,))
+        return chosen.plot(self.instance, self.front)
+
+    def __repr__(self) -> str:
+        place = f"point {self.number} of {len(self.front.points)}"
+        rows = counted(len(self.rows), "row")
+        return f"<OrderPlan for {short_repr(self.instance.name)}: {place}, {rows}>"
 
 
 def check_plan_path(path: Path) -> None:

@@ -4,7 +4,8 @@ import numpy as np
 
 from sourcebench.models.dea.ranking import RankedUnit, Ranking
 from sourcebench.models.numeric.arrays import Floats
-from sourcebench.reports.tables.table import Column, Table, TableValue, number_columns
+from sourcebench.reports.tables.cells import Column, TableValue, number_columns
+from sourcebench.reports.tables.table import Table
 
 _RELATIVE = "The bounds are relative, so they are shown rescaled to fit these weights."
 
@@ -21,7 +22,7 @@ def ranking_table(ranking: Ranking) -> Table:
     if ranking.rule == "classical":
         note = "Ranked by efficiency alone. Epsilon and weight bounds do not apply."
     columns: list[Column | str] = ["rank", "unit", *numbers, "level", "level under other rules"]
-    return Table(title(ranking), columns, rows, [note]).without_empty_columns()
+    return Table(title(ranking), columns, rows, [note], keys=2).without_empty_columns()
 
 
 def weight_table(ranking: Ranking, unit: str) -> Table:

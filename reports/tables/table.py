@@ -2,48 +2,39 @@
 
 import csv
 import io
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sourcebench.data.formats.files import write_text
-from sourcebench.models.core.errors import InputError
-from sourcebench.reports import text
+from sourcebench.models.core.display import Displayed
+from sourcebench.models.core.errors import InputError, counted, short_repr
+from sourcebench.reports.tables.cells import (
+    CellText,
+    Column,
+    Marked,
+    TableValue,
+    cell_text,
+    is_missing,
+    is_number,
+)
+from sourcebench.reports.tables.grid import Grid
+from sourcebench.reports.tables.latex import latex_table
+from sourcebench.reports.tables.markup import html_table, markdown_table
+from sourcebench.reports.text import for_csv, plain
 
 if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console, ConsoleOptions, RenderResult
 
-TableValue = str | float | bool | None
-_MAX_UNWRAPPED_LENGTH = 40
+UNWRAPPED = 10_000
+"""The width of a file or a pipe, where a row stays on one line."""
 
 
 @dataclass(frozen=True)
-class Column:
-    """A column of a `Table`."""
-
-    name: str
-    """Its heading."""
-    format: str | Callable[[float], str] = ".10g"
-    """A format specification such as `.2%`, or a function. CSV ignores it, and keeps all digits."""
-
-    def show(self, cell: TableValue) -> str:
-        """The text for the value `cell`, which is `-` for None and NaN."""
-        if _is_missing(cell):
-            return "-"
-        if isinstance(cell, bool):
-            return "yes" if cell else "no"
-        if not isinstance(cell, Real):
-            return str(cell)
-        number = float(cell) + 0.0  # never "-0"
-        return self.format(number) if callable(self.format) else format(number, self.format)
-
-
-@dataclass(frozen=True)
-class Table:
+class Table(Displayed):
     """A table to print or write. Give it raw text: each format escapes the text as it needs."""
 
     title: str
@@ -53,6 +44,15 @@ class Table:
     """Each value is text, a number, a bool, or None if it is missing."""
     notes: Sequence[str] = ()
     """Lines to show below the table."""
+    _: KW_ONLY
+    foot: Sequence[Sequence[TableValue]] = ()
+    """Rows of totals. They are never sorted, and CSV and data frames leave them out."""
+    keys: int = 1
+    """How many leading columns identify a row. Each part of a table that is split repeats them."""
+    sections: int = 0
+    """How many of those are shown as a heading over their rows, in LaTeX and in a terminal."""
+    width: int = UNWRAPPED
+    """The number of characters that it is fitted to as text, if there is no terminal to measure."""
 
     @classmethod
     def from_records(
@@ -76,10 +76,8 @@ class Table:
 
     def without_empty_columns(self) -> "Table":
         """A copy without the columns that have no value. A table with no rows keeps them all."""
-        used = [not all(map(_is_missing, cells)) for cells in zip(*self.rows, strict=True)]
-        kept = [index for index in range(len(self.columns)) if not used or used[index]]
-        rows = [[row[index] for index in kept] for row in self.rows]
-        return replace(self, columns=[self.columns[index] for index in kept], rows=rows)
+        used = [not all(map(is_missing, cells)) for cells in zip(*self.rows, strict=True)]
+        return self._with_columns([n for n in range(len(self.columns)) if not used or used[n]])
 
     def abridged(self, most: int, remedy: str) -> "Table":
         """At most `most` evenly spaced rows, with a note that says so and ends with `remedy`."""
@@ -88,7 +86,7 @@ class Table:
             return self
         rows = [self.rows[round(step * (count - 1) / (most - 1))] for step in range(most)]
         note = f"Showing {most} of {count:,} rows, evenly spaced. {remedy}"
-        return replace(self, rows=rows, notes=[note, *self.notes])
+        return replace(self, rows=rows, notes=[*self.notes, note])
 
     def write(self, path: str | Path) -> None:
         """Writes the table to `path`, in the format of its suffix: .csv, .md, .tex or .html."""
@@ -106,110 +104,117 @@ class Table:
     def to_csv(self) -> str:
         """CSV text with the headings and rows, but no title or notes."""
         file = io.StringIO()
-        rows = (self.names, *self.rows)
+        names, values = self._data()
+        rows: list[Sequence[TableValue]] = [names, *values]
         csv.writer(file, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
         return file.getvalue()
 
     def to_markdown(self) -> str:
         """Markdown text, with the title and notes."""
-        header, *rows = self._texts(text.for_markdown)
-        rule = ["---:" if numeric else "---" for numeric in self._numeric]
-        grid = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
-        title = [f"**{text.for_markdown(self.title)}**"] if self.title else []
-        return "\n\n".join([*title, grid, *map(text.for_markdown, self.notes)]) + "\n"
+        return markdown_table(self._shown()._grid())
 
     def to_latex(self) -> str:
-        """A LaTeX `table` environment that needs no package."""
-        header, *rows = (" & ".join(row) + r" \\" for row in self._texts(text.for_latex))
-        alignment = "".join("r" if numeric else "l" for numeric in self._numeric)
-        lines = [
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{text.for_latex(self.title)}}}",
-            rf"\begin{{tabular}}{{{alignment}}}",
-            *(r"\hline", header, r"\hline", *rows, r"\hline"),
-            r"\end{tabular}",
-            *(rf"\par{{\footnotesize {text.for_latex(note)}}}" for note in self.notes),
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+        """LaTeX floats for pdflatex and booktabs, which fit the text width and break over pages."""
+        return latex_table(self._shown()._grid())
 
     def to_html(self) -> str:
         """An HTML `figure` element, for a page with the report's style sheet."""
-        header, *rows = self._texts(text.for_html)
-        classes = [' class="number"' if numeric else "" for numeric in self._numeric]
-        for index in range(len(header)):
-            if any(len(row[index]) > _MAX_UNWRAPPED_LENGTH for row in rows):
-                classes[index] = ' class="prose"'
-
-        def line(tag: str, cells: Sequence[str]) -> str:
-            pairs = zip(classes, cells, strict=True)
-            return f"<tr>{''.join(f'<{tag}{kind}>{cell}</{tag}>' for kind, cell in pairs)}</tr>"
-
-        lines = [
-            f'<figure class="table"><figcaption>{text.for_html(self.title)}</figcaption>',
-            f'<div class="scroll" tabindex="0"><table><thead>{line("th", header)}</thead><tbody>',
-            *(line("td", row) for row in rows),
-            "</tbody></table></div>",
-            *(f'<p class="note">{text.for_html(note)}</p>' for note in self.notes),
-            "</figure>",
-        ]
-        return "\n".join(lines) + "\n"
+        shown = self._shown()
+        return html_table(shown._grid(), shown.rows)
 
     def to_frame(self) -> "pd.DataFrame":
         """The rows as a pandas data frame."""
         import pandas as pd
 
-        return pd.DataFrame(list(map(list, self.rows)), columns=self.names)
+        names, rows = self._data()
+        return pd.DataFrame(rows, columns=names)
 
     __html__ = to_html
 
     def __rich_console__(self, console: "Console", options: "ConsoleOptions") -> "RenderResult":
-        from sourcebench.reports.tables.terminal import renderables
+        from sourcebench.reports.tables.terminal import terminal_lines
 
-        lines = self._texts(text.plain)
-        return renderables(self.title, self.notes, lines, self._numeric, options.max_width)
+        width = self.width if options.max_width == UNWRAPPED else options.max_width
+        return terminal_lines(self._shown()._grid(), width, ascii_only=options.ascii_only)
 
     def __str__(self) -> str:
-        from rich.console import Console
+        from sourcebench.reports.tables.terminal import terminal_lines
 
-        file = io.StringIO()
-        Console(file=file, width=10_000, color_system=None, force_jupyter=False).print(self)
-        return "\n".join(line.rstrip() for line in file.getvalue().splitlines())
+        lines = terminal_lines(self._shown()._grid(), self.width, ascii_only=False)
+        return "\n".join(line.plain.rstrip() for line in lines)
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self.rows), 'row')}, {counted(len(self.columns), 'column')}"
+        return f"<Table {short_repr(self.title)}: {size}>"
 
     @property
     def _columns(self) -> list[Column]:
         return [Column(each) if isinstance(each, str) else each for each in self.columns]
 
-    @property
-    def _numeric(self) -> list[bool]:
-        return [
-            any(isinstance(row[index], Real) and type(row[index]) is not bool for row in self.rows)
-            for index in range(len(self.columns))
-        ]
+    def _with_columns(self, kept: Sequence[int]) -> "Table":
+        return replace(
+            self,
+            columns=[self.columns[n] for n in kept],
+            rows=[[row[n] for n in kept] for row in self.rows],
+            foot=[[row[n] for n in kept] for row in self.foot],
+            keys=sum(n < self.keys for n in kept),
+            sections=sum(n < self.sections for n in kept),
+        )
 
-    def _texts(self, escape: Callable[[str], str]) -> list[list[str]]:
-        """The header and the rows, formatted and escaped."""
+    def _shown(self) -> "Table":
         columns = self._columns
-        return [list(map(escape, self.names))] + [
-            [escape(column.show(cell)) for column, cell in zip(columns, row, strict=True)]
-            for row in self.rows
-        ]
+        kept = (n for n, each in enumerate(columns) if not each.data_only)
+        return self._with_columns(
+            sorted(kept, key=lambda n: (n >= self.keys, n >= self.keys and not columns[n].first))
+        )
+
+    def _grid(self) -> Grid:
+        columns = self._columns
+
+        def texts(row: Sequence[TableValue]) -> list[CellText]:
+            return [cell_text(*pair) for pair in zip(columns, row, strict=True)]
+
+        return Grid(
+            plain(self.title),
+            headings=list(map(plain, self.names)),
+            numeric=[any(is_number(row[n]) for row in self.rows) for n in range(len(columns))],
+            rows=list(map(texts, self.rows)),
+            foot=list(map(texts, self.foot)),
+            notes=list(map(plain, self.notes)),
+            keys=self.keys,
+            sections=self.sections,
+        )
+
+    def _data(self) -> tuple[list[str], list[list[TableValue]]]:
+        """The headings and rows, with a column of its own for each spread and each outcome."""
+        names: list[str] = []
+        columns: list[list[TableValue]] = []
+        for n, name in enumerate(self.names):
+            cells = [row[n] for row in self.rows]
+            names.append(name)
+            columns.append([float(cell) if isinstance(cell, Marked) else cell for cell in cells])
+            marked = [cell if isinstance(cell, Marked) else None for cell in cells]
+            for part in ("spread", "outcome"):
+                values = [getattr(cell, part, None) for cell in marked]
+                if any(value is not None for value in values):
+                    names.append(f"{name} {part}")
+                    columns.append(values)
+        return names, list(map(list, zip(*columns, strict=True)))
 
 
-def number_columns(format: str | Callable[[float], str], *names: str) -> list[Column]:
-    return [Column(name, format) for name in names]
-
-
-def _is_missing(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, float) and math.isnan(cell))
+def write_formats(table: Table, stem: Path) -> None:
+    """Writes `stem` as .csv, .md and .tex, formatting the cells only once."""
+    grid = table._shown()._grid()
+    texts = {"csv": table.to_csv(), "md": markdown_table(grid), "tex": latex_table(grid)}
+    for suffix, text in texts.items():
+        write_text(stem.with_name(f"{stem.name}.{suffix}"), text)
 
 
 def _csv_cell(cell: TableValue) -> str:
-    if _is_missing(cell):
+    if is_missing(cell):
         return ""
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, Real):
         return str(int(cell)) if isinstance(cell, Integral) else repr(float(cell))
-    return text.for_csv(cell)
+    return for_csv(cell)

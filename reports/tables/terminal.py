@@ -1,49 +1,67 @@
-"""Fits a table to a terminal by wrapping headings first, then long text, but never numbers."""
+"""A table as lines that fit a terminal."""
 
 from collections.abc import Iterator, Sequence
 
-from rich import box
 from rich.cells import cell_len
-from rich.console import JustifyMethod, RenderableType
-from rich.table import Table
 from rich.text import Text
 
-from sourcebench.reports.text import plain
+from sourcebench.reports.tables.cells import CellText
+from sourcebench.reports.tables.grid import Block, Grid, Row
+from sourcebench.reports.text import wrapped
 
-_Lines = Sequence[Sequence[str]]
 _GAP = 2
-_MIN_TEXT_WIDTH = 18
 
 
-def renderables(
-    title: str, notes: Sequence[str], lines: _Lines, numeric: Sequence[bool], width: int
-) -> Iterator[RenderableType]:
-    """`lines` are the header, then each row. `Text` stops Rich from reading them as markup."""
-    if title:
-        yield Text(plain(title), "bold")
-    widths = _widths(lines, numeric, width)
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    grid.width = sum(widths) + _GAP * (len(widths) - 1)
-    for name, right, room in zip(lines[0], numeric, widths, strict=True):
-        justify: JustifyMethod = "right" if right else "left"
-        grid.add_column(Text(name), justify=justify, width=room, overflow="fold")
-    for row in lines[1:]:
-        grid.add_row(*map(Text, row))
-    yield grid
-    yield from (Text(plain(note)) for note in notes)
+def terminal_lines(grid: Grid, width: int, *, ascii_only: bool) -> Iterator[Text]:
+    """`Text` stops Rich from reading names as markup."""
+    grid, sections = grid.in_sections()
+    every = [*grid.rows, *grid.foot]
+    cells = [
+        max([1, *(cell_len(_text(row[n])) for row in every)]) for n in range(len(grid.headings))
+    ]
+    yield from (Text(line, "bold") for line in _wrapped(grid.title, width) if line)
+    for number, block in enumerate(grid.blocks(cells, cell_len, width, _GAP)):
+        block = {n: max(1, int(room)) for n, room in block.items()}
+        length = int(sum(block.values())) + _GAP * (len(block) - 1)
+        rule = Text(("-" if ascii_only else "\u2500") * length)
+        if number:
+            yield Text()
+        yield from _lines(list(map(CellText, grid.headings)), block, grid.numeric, heading=True)
+        yield rule
+        for earlier, section, row in zip(["", *sections], sections, grid.rows, strict=False):
+            if section != earlier:
+                yield from (Text(line, "italic") for line in _wrapped(f"{section}:", width))
+            yield from _lines(row, block, grid.numeric)
+        if grid.foot:
+            yield rule
+        for row in grid.foot:
+            yield from _lines(row, block, grid.numeric)
+    # A pipe shows no bold.
+    for note in grid.notes_with("marked *"):
+        yield from map(Text, _wrapped(note, width))
 
 
-def _widths(lines: _Lines, numeric: Sequence[bool], width: int) -> list[int]:
-    columns = list(zip(*lines, strict=True))
-    widths = [max(1, *map(cell_len, column)) for column in columns]
-    room = width - _GAP * (len(columns) - 1)
-    if sum(widths) <= room:
-        return widths
-    widths = [max([1, *map(cell_len, [*name.split(), *cells])]) for name, *cells in columns]
-    texts = [index for index, right in enumerate(numeric) if not right]
-    while sum(widths) > room and texts:
-        widest = max(texts, key=lambda index: widths[index])
-        if widths[widest] <= _MIN_TEXT_WIDTH:
-            break
-        widths[widest] -= 1
-    return widths
+def _wrapped(text: str, width: float) -> list[str]:
+    return wrapped(text, width, cell_len)
+
+
+def _text(cell: CellText) -> str:
+    return " ".join(filter(None, ["*" * cell.bold + cell.text, cell.spread, cell.mark]))
+
+
+def _lines(
+    row: Row, block: Block, numeric: Sequence[bool], *, heading: bool = False
+) -> Iterator[Text]:
+    columns = {n: _wrapped(_text(row[n]), room) for n, room in block.items()}
+    height = max(map(len, columns.values()), default=0)
+    for level in range(height):
+        line = Text(no_wrap=True, overflow="ignore")
+        for n, parts in columns.items():
+            at = level - (height - len(parts) if heading else 0)
+            part = parts[at] if 0 <= at < len(parts) else ""
+            padding = " " * int(block[n] - cell_len(part))
+            line.append(padding if numeric[n] else "")
+            line.append(part, "bold" if heading or row[n].bold else "")
+            line.append(("" if numeric[n] else padding) + " " * _GAP)
+        line.rstrip()
+        yield line

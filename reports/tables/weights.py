@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from sourcebench.models.anp.pairwise import CONSISTENT_BELOW
 from sourcebench.models.anp.weights import CriterionWeight, Weights
 from sourcebench.models.core.errors import counted
-from sourcebench.reports.tables.table import Column, Table, TableValue, number_columns
+from sourcebench.reports.tables.cells import Column, TableValue, number_columns
+from sourcebench.reports.tables.table import Table
 
 
 def summary_tables(weights: Weights) -> Iterator[Table]:

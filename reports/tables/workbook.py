@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from sourcebench.data.formats.files import replacing
-from sourcebench.reports.tables.table import Column, Table
+from sourcebench.reports.tables.cells import Column
+from sourcebench.reports.tables.table import Table
 from sourcebench.reports.text import plain
 
 _MAX_COLUMN_WIDTH = 60

@@ -24,9 +24,10 @@ def test_scoring_5000_points(benchmark, objectives):
     assert 0.5 < score.hypervolume_ratio < 1
 
 
-def test_reporting_3000_runs_on_100_instances(benchmark, tmp_path):
-    cases = [(Toy(name=f"case-{n}"), Toy().proven(sphere(40, 2, n))) for n in range(100)]
-    result = bench_result(cases, {f"s{n}": short_by(n / 100) for n in (1, 2, 3)}, seeds=10)
+@pytest.mark.parametrize(("instances", "solvers"), [(100, 3), (25, 12)])
+def test_reporting_3000_runs(benchmark, tmp_path, instances, solvers):
+    cases = [(Toy(name=f"case-{n}"), Toy().proven(sphere(40, 2, n))) for n in range(instances)]
+    result = bench_result(cases, {f"s{n}": short_by((1 + n) / 100) for n in range(solvers)}, 10)
     page = benchmark.pedantic(write_report, (result, tmp_path), rounds=1)
     benchmark.extra_info["page_bytes"] = page.stat().st_size
-    assert page.stat().st_size < 1_000_000
+    assert page.stat().st_size < 2_000_000

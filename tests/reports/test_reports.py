@@ -73,7 +73,15 @@ def test_a_score_explains_them_and_names_the_undescribed():
 
 def test_the_summary_shows_them_and_omits_a_bound_on_a_proven_reference():
     table = summary(bench_result([farm()], {"a": perfect}))
-    assert table.names[2:] == ["points", "food waste", "hypervolume ratio", "time"]
+    assert table.names[2:] == [
+        "points",
+        "food waste",
+        "hypervolume ratio",
+        "time",
+        "hypervolume gap",
+    ]
+    assert str(table).splitlines()[1].split()[:3] == ["solver", "hypervolume", "gap"]
+    assert "ratio" not in str(table)
     assert "food waste: tonnes thrown away." in table.notes
     assert "a wastes 2.0 tonnes {sic}." in table.notes
 
@@ -83,7 +91,7 @@ def test_the_report_shows_them(tmp_path):
     result = bench_result([case], {"a": short_by(1), "b": short_by(2)})
     page = write_report(result, tmp_path).read_text()
     assert "a wastes 3.2 (95% interval 3.0 to 3.5) tonnes" in page
-    assert "Gap by $fields$" in page and ">$fields$<" in page
+    assert "Gap by $fields$ on farm" in page and ">$fields$<" in page
     assert "lost harvest (bounded reference)" in page
     assert header(tmp_path, "summary")[4:7] == ["points", "food waste", "waste at most"]
     assert header(tmp_path, "instances")[8:10] == ["waste at most", "food waste"]
@@ -128,6 +136,6 @@ def test_the_commands_show_the_indicators_and_fronts_of_an_installed_package(sit
     assert "most items: the size of the fullest knapsack." in printed
     assert "most items" in header(tmp_path / "out", "instances")
     figure = (tmp_path / "out/figures/fronts-1.svg").read_text()
-    assert all(text in figure for text in ("profit1 (max)", "greedy", "reference (proven)"))
+    assert all(text in figure for text in ("profit1 (maximised)", "greedy", "reference (proven)"))
     assert run("solve", "case.json", "-o", "front.json").status == 0
     assert "the size of the fullest knapsack" in run("score", "case.json", "front.json").out

@@ -42,3 +42,25 @@ def perfect(values, seed):
 
 def short_by(amount):
     return lambda values, seed: [(x + amount * (1 + seed / 10), *rest) for x, *rest in values]
+
+
+LONG_NAMES = [
+    "ε-MOEA with an adaptive grid archive",
+    "(μ+λ) evolution strategy, self-adaptive",
+    *(f"solvers/genetic.py:search[population=100,mutation=0.0{n}]" for n in range(10)),
+]
+HOSTILE_NAMES = [
+    "</script><script>window.hacked=1</script>",
+    '"><img src=x onerror="window.hacked=1">',
+    r"\input{x} $a_1$ 5% & #~^",
+    "{{ 7*7 }} 供应商 😀 __proto__",
+]
+
+
+def graded(names, instances=3, seeds=6):
+    """Each solver is worse than the one before it. `instances` are a count, or their names."""
+    instances = [f"i{n}" for n in range(instances)] if isinstance(instances, int) else instances
+    cases = [proven(name, shift) for shift, name in enumerate(instances)]
+    return bench_result(
+        cases, {name: short_by(0.05 * 1.8**n) for n, name in enumerate(names)}, seeds
+    )

@@ -7,6 +7,7 @@ from result_folders import write_folder
 from solving import run_solver
 
 from sourcebench import InputError, load_results
+from sourcebench.bench.suites.matching import MatchedInstance
 from sourcebench.models.core.budget import Budget
 
 X, Y = replace(generated(8, 4), name="x"), replace(generated(7, 3), name="y")
@@ -91,3 +92,21 @@ def test_the_command_writes_one_report_and_leaves_the_folders_own_alone(tmp_path
     assert run("report", a, tmp_path).status == 2
     with pytest.raises(InputError, match="no folders"):
         load_results([])
+
+
+@pytest.mark.parametrize(
+    ("problem", "name", "stated", "family"),
+    [
+        ("basnet", "basnet-20x10-01", None, "basnet-20x10"),
+        ("basnet", "basnet-whole-100x200-10", None, "basnet-whole-100x200"),
+        ("feng", "feng-10x4x5-02", None, "feng-10x4x5"),
+        ("dea", "dea-6x2x2-seed1", None, "dea-6x2x2"),
+        ("basnet", "basnet-20x10-01", "mine", "mine"),
+        ("basnet", "offers-2026-01", None, "offers-2026-01"),
+        ("dea", "che-2015", None, "che-2015"),
+    ],
+)
+def test_a_generated_name_gives_the_size_unless_the_suite_names_a_group(
+    problem, name, stated, family
+):
+    assert MatchedInstance(name, stated or name, "").family_in(problem) == family

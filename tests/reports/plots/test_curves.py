@@ -44,4 +44,4 @@ def test_every_curve_ends_at_the_tables_value(easy_and_hard, monkeypatch, sampli
         assert ends[:, 0] == pytest.approx([0.4, 0.2] if each.clock == "seconds" else [40, 20])
         (legend,) = figure.legends
         assert legend.get_texts()[0].get_text() == f"a: {gaps['a']:.2%}"
-        assert ("only 6 times" in " ".join(legend.get_title().get_text().split())) == sampling
+        assert ("only 6 times" in " ".join(figure.texts[-1].get_text().split())) == sampling

@@ -30,7 +30,7 @@ def folder(tmp_path_factory):
 
 
 def test_the_terminal_the_json_the_tables_and_the_page_agree(folder, monkeypatch):
-    monkeypatch.setattr("sourcebench.reports.pages.bench_report._MAX_INSTANCES_DRAWN", 1)
+    monkeypatch.setattr("sourcebench.reports.plots.catalogue._MAX_INSTANCES_DRAWN", 1)
     document = run("report", folder, "--json").json
     quick, slow = document["exact_comparisons"][0]["solvers"]
     assert (quick["ratios"], slow["ratios"]) == ([1, 1.5, 1], [3, 1, None])

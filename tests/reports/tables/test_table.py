@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from sourcebench.models.core.errors import InputError
-from sourcebench.reports.tables.table import Column, Table
-from sourcebench.reports.text import for_csv, for_latex, plain
+from sourcebench.reports.latex_text import for_latex
+from sourcebench.reports.tables.cells import Column, Marked
+from sourcebench.reports.tables.table import Table
+from sourcebench.reports.text import for_csv, plain
 
 AWKWARD = ["<b>$x_1$&", "=1+1", "[red]a[/]", ":smile:", "a|b", "*a* `b` [c](d)", "a\\", "&amp;"]
 
@@ -88,6 +90,27 @@ def test_records_and_empty_columns():
     table = Table.from_records("t", [{"a": 1, "b": None}, {"c": "x", "b": float("nan")}])
     assert table.without_empty_columns().to_csv() == "a,c\n1,\n,x\n"
     assert list(table.to_frame().columns) == ["a", "b", "c"]
+
+
+def test_a_marked_value_is_one_cell_to_read_and_three_as_data():
+    columns = [
+        "name",
+        Column("a", ".1f"),
+        Column("hidden", data_only=True),
+        Column("b", first=True),
+    ]
+    table = Table(
+        "t",
+        columns,
+        [["x", Marked(1.26, 0.5, "loss", best=True), 7, 2]],
+        foot=[["all", "0/0/1", "", ""]],
+    )
+    assert table.to_csv() == "name,a,a spread,a outcome,hidden,b\nx,1.26,0.5,loss,7,2\n"
+    assert table.to_frame().iloc[0].tolist() == ["x", 1.26, 0.5, "loss", 7, 2]
+    assert "| x | 2 | **1.3** (0.5) - |\n| all |  | 0/0/1 |" in table.to_markdown()
+    assert "x     2  *1.3 (0.5) -" in str(table) and "marked *" in str(table)
+    assert r"x & 2 & \textbf{1.3}\,(0.5)\,\ensuremath{-}" in table.to_latex()
+    assert '"1.26"><strong>1.3</strong> <small>(0.5)</small>' in table.to_html()
 
 
 def test_the_suffix_chooses_the_format(tmp_path):

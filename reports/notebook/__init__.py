@@ -1,0 +1,1 @@
+"""How a notebook shows each result: `views` has the HTML, and `plots` the figures."""
