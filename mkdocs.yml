@@ -23,6 +23,7 @@ nav:
       - benchmarking.md
       - tuning.md
       - reports.md
+      - notebooks.md
       - backends.md
       - regression-gate.md
       - clusters.md
@@ -44,6 +45,7 @@ nav:
       - Commands: commands.md
       - api.md
       - Scores and proofs: scores.md
+      - statistics.md
       - formats.md
       - glossary.md
   - Development:
