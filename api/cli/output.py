@@ -117,8 +117,7 @@ def _rendered(table: object) -> str:
 
     from sourcebench.reports.tables.table import UNWRAPPED
 
-    measured = (sys.stdout and sys.stdout.isatty()) or os.environ.get("COLUMNS", "").isdigit()
-    console = Console(width=None if measured else UNWRAPPED)
+    console = Console(width=None if sys.stdout and sys.stdout.isatty() else UNWRAPPED)
     with console.capture() as captured:
         console.print(table, crop=False)
     return "".join(f"{line.rstrip()}\n" for line in captured.get().splitlines())

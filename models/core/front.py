@@ -80,8 +80,8 @@ class Front(Displayed):
         """A Matplotlib figure of the points, with an exact solver's bounds.
 
         Args:
-            instance: The instance that it belongs to. With it, a heuristic's front is drawn over
-                the stored reference, if there is one.
+            instance: The instance that it belongs to, or its path or shipped name. With it, a
+                heuristic's front is drawn over the stored reference, if there is one.
             reference: Another front of the instance, to draw in grey behind it.
         """
         return plot(self, instance, reference)

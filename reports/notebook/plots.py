@@ -1,5 +1,6 @@
 """The figure behind the `plot` method of each kind of result."""
 
+import os
 from functools import singledispatch
 
 from matplotlib.figure import Figure
@@ -7,6 +8,7 @@ from matplotlib.figure import Figure
 from sourcebench.bench.experiments.table_result import TableResult
 from sourcebench.bench.references.store import ReferenceStore
 from sourcebench.bench.suites.results import BenchResult
+from sourcebench.data.loading import load_instance
 from sourcebench.models.anp.weights import Weights
 from sourcebench.models.core.errors import InputError, counted, short_repr
 from sourcebench.models.core.front import Front
@@ -31,11 +33,14 @@ def _(result: BenchResult, name: str, instance: str | None) -> Figure:
 
 
 @plot.register
-def _(front: Front, instance: Problem | None, reference: Front | None) -> Figure:
+def _(
+    front: Front, source: Problem | str | os.PathLike[str] | None, reference: Front | None
+) -> Figure:
+    instance = load_instance(source) if isinstance(source, str | os.PathLike) else source
     if instance is not None and getattr(instance, "sha256", None) != front.instance_sha256:
         raise InputError(
             f"instance is {short_repr(instance)}: give the one that the front was found on, "
-            f"{front.instance_name}, as `load` returns it."
+            f"{front.instance_name}."
         )
     if reference is not None and getattr(reference, "instance_sha256", 0) != front.instance_sha256:
         raise InputError(

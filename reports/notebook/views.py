@@ -31,8 +31,9 @@ _MAX_ROWS, _MAX_POINTS = 60, 20
 _STYLE = (
     ".sourcebench figure{margin:.8em 0}.sourcebench figcaption{font-weight:600}"
     ".sourcebench .scroll{overflow-x:auto}.sourcebench table{margin:.3em 0;table-layout:auto}"
-    ".sourcebench table :is(th,td){text-align:left}.sourcebench table .number{text-align:right}"
-    ".sourcebench td.number{white-space:nowrap}.sourcebench tfoot{border-top:1px solid}"
+    ".sourcebench :is(th,td){text-align:left!important}.sourcebench tfoot{border-top:1px solid}"
+    ".sourcebench table .number{text-align:right!important}"
+    ".sourcebench td:not(.prose){white-space:nowrap!important}"
     ".sourcebench .note{margin:.2em 0;font-size:.9em}"
 )
 

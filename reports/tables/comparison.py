@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from sourcebench.bench.scoring.friedman import FriedmanTest
 from sourcebench.bench.scoring.statistics import ALPHA, RankTest, rank_test_name, rank_tests
 from sourcebench.bench.suites.results import BenchResult, RunResult
 from sourcebench.bench.suites.suite import check_opponent
@@ -109,6 +110,7 @@ class SolverComparison:
         cells = [self._cells(runs) for _, runs in rows]
         kinds = [each.reference_kind for each in self.group.by_reference_kind]
         pooled = keys[-1] == "size"
+        test = self.group.friedman if not pooled and self.indicator is HYPERVOLUME_GAP else None
         about: dict[Column, Callable[[RunGroup], TableValue]] = {
             Column("reference", data_only=len(kinds) == 1): lambda runs: runs.reference_kind,
             Column("instances", data_only=not pooled): lambda runs: len(runs.by_instance),
@@ -119,18 +121,18 @@ class SolverComparison:
         ]
         foot: list[list[TableValue]] = [
             [*[""] * (len(keys) - 1), label, *[""] * len(about), *(row.get(s, "") for s in solvers)]
-            for label, row in self._totals(cells, ranks=not pooled).items()
+            for label, row in self._totals(cells, test).items()
             if row
         ]
         label, style = self.indicator.label, self.indicator.format
         if style is format_percent:  # the title has the sign, which leaves room for more solvers
             label, style = f"{label} in %", _bare_percent
-        reference = f", against {kinds[0]} references" if len(kinds) == 1 else ""
+        reference = f", against a {kinds[0]} reference" if len(kinds) == 1 else ""
         return Table(
-            f"{label[0].upper()}{label[1:]}{' by size' * pooled} on {self.group.title}{reference}",
+            f"{label[:1].upper()}{label[1:]}{' by size' * pooled} on {self.group.title}{reference}",
             [*keys, *about, *(Column(name, style) for name in solvers)],
             lines,
-            self._notes([runs for _, runs in rows], cells),
+            self._notes([runs for _, runs in rows], cells, test.instances if test else 0),
             foot=foot,
             keys=len(keys),
             sections=len(keys) - 1,
@@ -188,19 +190,21 @@ class SolverComparison:
         }
 
     def _totals(
-        self, cells: Sequence[dict[str, Marked]], *, ranks: bool
+        self, cells: Sequence[dict[str, Marked]], test: FriedmanTest | None
     ) -> dict[str, dict[str, str]]:
         counts = {
             name: Counter(row[name].outcome for row in cells if name in row and row[name].outcome)
             for name in self.group.by_solver
         }
-        test = self.group.friedman if ranks and self.indicator is HYPERVOLUME_GAP else None
         return {
             "win/tie/loss": {s: "/".join(str(n[o]) for o in MARKS) for s, n in counts.items() if n},
             "mean rank": {s: f"{rank:.2f}" for s, rank in test.mean_ranks.items()} if test else {},
         }
 
-    def _notes(self, rows: Sequence[RunGroup], cells: Sequence[dict[str, Marked]]) -> list[str]:
+    def _notes(
+        self, rows: Sequence[RunGroup], cells: Sequence[dict[str, Marked]], ranked: int
+    ) -> list[str]:
+        """`ranked` is the number of instances behind the mean ranks, or 0 if there are none."""
         group, counts = self.group, sorted({len(row.by_instance) for row in rows})
         averaged = ", each averaged over instances" if counts[-1] > 1 else ""
         direction = "Higher" if self.indicator.larger_is_better else "Lower"
@@ -225,6 +229,8 @@ class SolverComparison:
             )
         if len(group.ranked_solvers) < len(group.by_solver):
             notes.append("Exact solvers are not ranked.")
+        if ranked and ranked < len(group.by_instance):
+            notes.append(f"The mean ranks are over the {ranked} instances that all ran on.")
         return [" ".join([*notes, *caveats(self.result, group)])]
 
     def _too_few_seeds(self, row: RunGroup, cells: dict[str, Marked]) -> bool:

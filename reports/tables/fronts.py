@@ -46,17 +46,22 @@ def front_table(instance: Problem, front: Front) -> Table:
 def value_table(front: Front) -> Table:
     """`front_table` for a front without its instance."""
     proven = [("proven", [point.proven for point in front.points])] * (front.status == "partial")
-    return _table(f"{front.instance_name}, by {front.solver}", [*_value_columns(front), *proven])
+    return _table(
+        f"{front.instance_name}, by {front.solver}", [*_value_columns(front, "imised"), *proven]
+    )
 
 
-def _value_columns(front: Front) -> _Columns:
+def _value_columns(front: Front, ending: str = "") -> _Columns:
+    """`ending` follows each objective's `min` or `max`."""
     points = front.points
     columns: _Columns = [("point", range(1, len(points) + 1))]
     if any(point.unit is not None for point in points):
         columns.append(("unit", [point.unit for point in points]))
     for index, objective in enumerate(front.objectives):
         values = [point.values[index] for point in points]
-        columns.append(_number_column(f"{objective.name} ({objective.sense})", values, _DIGITS))
+        columns.append(
+            _number_column(f"{objective.name} ({objective.sense}{ending})", values, _DIGITS)
+        )
     return columns
 
 

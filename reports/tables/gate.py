@@ -10,9 +10,9 @@ _FIELDS: dict[str, Column | str] = {
     "instance": "instance",
     "verdict": "verdict",
     "baseline_hypervolume_ratio": Column("hypervolume before", ".5f"),
-    "hypervolume_ratio": Column("after", ".5f"),
+    "hypervolume_ratio": Column("hypervolume after", ".5f"),
     "baseline_igd_plus": Column("IGD+ before", ".5f"),
-    "igd_plus": Column("after ", ".5f"),
+    "igd_plus": Column("IGD+ after", ".5f"),
     "p_value": Column("p", ".2g"),
 }
 

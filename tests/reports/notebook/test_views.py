@@ -83,7 +83,7 @@ def test_figures_have_content_and_show_themselves_without_pyplot(results):
 def test_a_front_is_drawn_only_with_its_own_instance_and_reference(results):
     other = load_front(next(SAMPLES.glob("fronts/feng*.json")))
     with pytest.raises(InputError, match="give the one that the front was found on"):
-        results["Front"].plot(results["Ranking"].instance)
+        results["Front"].plot("feng-airline")
     with pytest.raises(InputError, match="give a front of"):
         results["Front"].plot(reference=other)
 

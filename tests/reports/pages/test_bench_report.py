@@ -14,6 +14,7 @@ from toy import Toy
 
 import sourcebench
 from sourcebench.bench.suites.results import BenchResult, MissingRun
+from sourcebench.cli import output
 from sourcebench.models.basnet.problem import BasnetInstance
 from sourcebench.reports import Report, Table, summary, write_report
 from sourcebench.reports.pages import bench_report, instance_views
@@ -128,6 +129,14 @@ def test_the_terminal_leads_with_the_comparison_and_then_has_the_papers_columns(
     assert [line.split()[0] for line in summary[3:6]] == ["highs", "mco", FORMULA]
 
 
+def test_the_output_fits_a_terminal_of_80_columns(real, monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    output.show(*Report(sourcebench.load_results(real[0])).overview)
+    lines = re.sub(r"\x1b\[\d+m", "", capsys.readouterr().out).splitlines()
+    assert 70 < max(map(len, lines)) <= 80 < max(map(len, real[1].splitlines()))
+
+
 def test_the_page_is_offline_and_starts_with_the_headline(real):
     page = (real[0] / "report.html").read_text(encoding="utf-8")
     assert not re.search(r'<script |<link|@import|(src|href)="(?!#|data:)|url\((?!#)', page)
@@ -173,14 +182,13 @@ def test_python_has_every_table_and_figure_of_the_files_and_the_json_has_the_tes
     assert test["post_hoc"][0]["differ"]
 
 
-def test_writing_it_again_changes_nothing_and_the_output_fits_80_columns(real, monkeypatch):
+def test_writing_it_again_changes_nothing(real):
     def contents():
         return {path: path.read_bytes() for path in real[0].rglob("*") if path.is_file()}
 
     before = contents()
-    monkeypatch.setenv("COLUMNS", "80")
-    assert max(map(len, run("report", real[0], "--pdf").out.splitlines())) <= 80
-    assert max(map(len, real[1].splitlines())) > 80
+    document = run("report", real[0], "--pdf", "--json").json
+    assert document["report"].endswith("report.html") and FORMULA in document["methods"]
     assert contents() == before
     refused = run("report", real[0], "--against", "mcc")
     assert refused.status == 2 and "Did you mean 'mco'?" in refused.err

@@ -72,6 +72,14 @@ def test_a_solver_that_lacks_an_instance_has_no_average_to_win_with():
     assert "*" not in str(Report(result).tables["summary"])
 
 
+def test_mean_ranks_say_when_they_leave_an_instance_out():
+    result = graded("ab", 3, seeds=1)
+    assert "mean ranks" not in comparison_table(result).notes[0]
+    assert (
+        "over the 2 instances" in comparison_table(replace(result, runs=result.runs[1:])).notes[0]
+    )
+
+
 def test_too_few_seeds_and_unproven_references_are_stated():
     assert "too few seeds" in comparison_table(graded("abc", seeds=4)).notes[0]
     assert "too few seeds" not in comparison_table(graded("abc", seeds=5)).notes[0]
