@@ -32,6 +32,17 @@ class Marked(float):
         return self
 
 
+class NumberText(str):
+    """Text that is aligned and sorted as its `number`, such as a mean with its deviation."""
+
+    number: float
+
+    def __new__(cls, text: str, number: float = math.nan) -> Self:
+        self = super().__new__(cls, text)
+        self.number = number
+        return self
+
+
 class CellText(NamedTuple):
     """A formatted cell, not yet escaped."""
 
@@ -81,6 +92,13 @@ def number_columns(format: str | Callable[[float], str], *names: str) -> list[Co
 
 def is_missing(cell: Any) -> bool:
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
+
+
+def number_of(cell: TableValue) -> float | None:
+    """What a cell is sorted by, if that is a number."""
+    if isinstance(cell, NumberText):
+        return cell.number
+    return float(cell or 0) if is_number(cell) and not is_missing(cell) else None
 
 
 def is_number(cell: Any) -> bool:

@@ -11,7 +11,7 @@ from sourcebench.bench.experiments.table_result import (
     SheetValue,
     TableResult,
 )
-from sourcebench.reports.tables.cells import Column, TableValue
+from sourcebench.reports.tables.cells import Column, NumberText, TableValue
 from sourcebench.reports.tables.table import Table
 from sourcebench.reports.text import duration
 
@@ -101,7 +101,7 @@ def _cell(cell: SheetValue, style: str) -> TableValue:
         return cell
     if cell.deviation is None:
         return cell.mean
-    return f"{_text(cell.mean, style)} \u00b1 {_text(cell.deviation, style)}"
+    return NumberText(f"{_text(cell.mean, style)} \u00b1 {_text(cell.deviation, style)}", cell.mean)
 
 
 def _text(cell: SheetValue, style: str) -> str | None:

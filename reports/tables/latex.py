@@ -17,7 +17,7 @@ _SIZES = {r"\footnotesize": 37.0, r"\scriptsize": 42.0}
 """The text width in em at each size, for `article` at 10 to 12 pt and for Springer's LNCS."""
 _COLUMN_SHARE = 0.65
 """Up to this share of that width, a table also fits one column of two."""
-_GAP = 0.7
+_GAP, _WIDEST_GAP = 0.7, 1.3
 _BOLD = 1.17
 _PAGE_LINES = 42
 _RULE_LINES = 2
@@ -49,7 +49,12 @@ def latex_table(grid: Grid) -> str:
     title = shortened(grid.title, _MAX_HEADING)
     page = _PAGE_LINES - 2.2 * latex_width(title) / room
     parts = [part for block in blocks for part in _tabulars(grid, sections, block, page, room)]
-    parts += [part for note in grid.notes_with("in bold") for part in _note(note, room)]
+    notes = [part for note in grid.notes_with("in bold") for part in _note(note, room)]
+    if (ending := _joined([parts[-1], *notes])).height <= page:  # so that no page has notes alone
+        parts, notes = parts[:-1], [ending]
+    parts += notes
+    spare = min((room - _block_width(block)) / max(1, len(block) - 1) for block in blocks)
+    gap = min(_WIDEST_GAP, _GAP + max(0.0, spare))
     kind, place = ("table", "htbp") if narrow else ("table*", "tp")
     floats = ["% Uses the booktabs package if it is loaded."]
     pages = _pages(parts, page)
@@ -60,7 +65,7 @@ def latex_table(grid: Grid) -> str:
         floats += [
             rf"\begin{{{kind}}}[{place}]",
             caption,
-            rf"\smallskip\centering{size}\setlength{{\tabcolsep}}{{{_GAP / 2}em}}",
+            rf"\smallskip\centering{size}\setlength{{\tabcolsep}}{{{gap / 2 - 0.005:.2f}em}}",
             _WITHOUT_BOOKTABS,
             *(part.code for part in group),
             rf"\end{{{kind}}}",

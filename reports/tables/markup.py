@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sourcebench.reports.tables.cells import CellText, TableValue, is_number
+from sourcebench.reports.tables.cells import CellText, TableValue, number_of
 from sourcebench.reports.tables.grid import Grid, Row
 from sourcebench.reports.text import for_html, for_markdown
 
@@ -57,7 +57,7 @@ def html_table(grid: Grid, values: Sequence[Sequence[TableValue]]) -> str:
 
 
 def _sort_key(value: TableValue) -> str:
-    return f' data-value="{value:.10g}"' if is_number(value) and value == value else ""
+    return "" if (number := number_of(value)) is None else f' data-value="{number:.10g}"'
 
 
 def _html(cell: CellText) -> str:

@@ -18,7 +18,7 @@ from sourcebench.reports.tables.cells import (
     TableValue,
     cell_text,
     is_missing,
-    is_number,
+    number_of,
 )
 from sourcebench.reports.tables.grid import Grid
 from sourcebench.reports.tables.latex import latex_table
@@ -177,7 +177,9 @@ class Table(Displayed):
         return Grid(
             plain(self.title),
             headings=list(map(plain, self.names)),
-            numeric=[any(is_number(row[n]) for row in self.rows) for n in range(len(columns))],
+            numeric=[
+                any(number_of(r[n]) is not None for r in self.rows) for n in range(len(columns))
+            ],
             rows=list(map(texts, self.rows)),
             foot=list(map(texts, self.foot)),
             notes=list(map(plain, self.notes)),

@@ -1,8 +1,12 @@
 import csv
 import json
+import re
 
 from commands import run
 from reproduced import assert_links_exist
+
+from sourcebench.bench.experiments.table_result import Mean, Sheet
+from sourcebench.reports.tables.experiments import sheet_table
 
 
 def test_separate_commands_write_one_report_that_can_be_moved(tmp_path):
@@ -29,6 +33,12 @@ def test_a_damaged_result_is_left_out_and_markup_is_escaped(tmp_path):
     for name in ("report.html", "che-2011-4.md"):
         page = (tmp_path / name).read_text(encoding="utf-8")
         assert "&lt;script&gt;x" in page and "<script>x" not in page
+
+
+def test_a_mean_with_its_deviation_is_sorted_as_a_number():
+    sheet = Sheet(title="", columns={"gap": ".1%"}, rows=[[Mean.of([0.1, 0.3])], [0.15]])
+    cells = re.findall(r'data-value="(.*?)">(.*?)<', sheet_table(sheet).to_html())
+    assert cells == [("0.2", "20.0% \u00b1 14.1%"), ("0.15", "15.0%")]
 
 
 def test_a_users_readme_is_not_replaced(tmp_path):
