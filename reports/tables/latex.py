@@ -14,8 +14,8 @@ from sourcebench.reports.tables.grid import Block, Grid, Row
 from sourcebench.reports.text import shortened, wrapped
 
 _SIZES = {r"\footnotesize": 37.0, r"\scriptsize": 42.0}
-"""The text width in em at each size, for `article` at 10 to 12 pt and for Springer's LNCS."""
-_COLUMN_SHARE = 0.65
+"""The text width in em at each size, for `article` at 10 to 12 pt."""
+_COLUMN_SHARE = 0.61
 """Up to this share of that width, a table also fits one column of two."""
 _GAP, _WIDEST_GAP = 0.7, 1.3
 _BOLD = 1.17
