@@ -33,6 +33,8 @@ TOPICS = {
 INSTANCE_TOPICS = ("fronts", "surfaces", "limits")
 _MAX_INSTANCES_DRAWN = 6
 """How many instances get their own figures. Each group of runs gets at least one."""
+_MAX_SOLVER_PANELS = 24
+"""Figures with a panel for each solver are slow to draw, so fewer instances get them."""
 _MAX_PANELS = 12
 _Makers = Iterator[Callable[[], Figure]]
 
@@ -96,8 +98,11 @@ class FigureCatalogue(Mapping[str, Figure]):
                 yield partial(profile_figure, each, solvers, result.differences)
 
     def _of_instances(self, topic: str) -> _Makers:
-        groups = self._groups
-        each = max(1, _MAX_INSTANCES_DRAWN // max(1, len(groups))) if self._sampling else None
+        groups, most = self._groups, _MAX_INSTANCES_DRAWN
+        parallel = any(len(group.runs[0].front.objectives) > 3 for group in groups)
+        if topic == "surfaces" or (topic == "fronts" and parallel):
+            most = min(most, _MAX_SOLVER_PANELS // max(1, len(self._solvers)))
+        each = max(1, most // max(1, len(groups))) if self._sampling else None
         drawn = [runs for g in groups for runs in evenly_spaced([*g.by_instance.values()], each)]
         total = sum(len(group.by_instance) for group in groups)
         sample = [f"Drawn for {len(drawn)} of the {total:,} instances, evenly spaced."]
