@@ -9,7 +9,7 @@ from sourcebench.reports.headline import headlines
 from sourcebench.reports.indicator_labels import HYPERVOLUME_GAP
 from sourcebench.reports.plots.catalogue import FigureCatalogue
 from sourcebench.reports.tables import bench_details, exact_solvers, friedman
-from sourcebench.reports.tables.bench_summary import summary_table, summary_with_headline
+from sourcebench.reports.tables.bench_summary import summary_table, with_headlines
 from sourcebench.reports.tables.comparison import SolverComparison, gap_tables
 from sourcebench.reports.tables.table import Table
 
@@ -77,4 +77,5 @@ class ReportContents:
                 ]
         families = _MAX_SUMMARY_ROWS // max(1, len(self.result.solvers))
         exact = map(exact_solvers.exact_summary, self.result.compare_exact())
-        return [*leading, *exact, summary_with_headline(self.result, self.groups, families)]
+        summary = summary_table(self.result, self.groups, families)
+        return [*leading, *exact, with_headlines(summary, self.result, self.headlines)]

@@ -13,6 +13,7 @@ from sourcebench.reports.plots.drawing import (
     Panel,
     Style,
     columns_for,
+    marker_layer,
     solver_style,
 )
 from sourcebench.reports.plots.objective_space import MAX_OVERLAID, ObjectiveSpace
@@ -91,6 +92,5 @@ def _layers(surfaces: Mapping[str, Floats], far: Floats, flips: Floats, index: i
         style = solver_style(index, marker="", line=line, width=width)
         layers.append(Layer(np.array(ends) * flips, style, "steps"))
         if name == "median":
-            step = -(-len(corners) // _MARKERS)
-            layers.append(Layer(corners[index % step :: step] * flips, solver_style(index)))
+            layers.append(marker_layer(corners * flips, index, _MARKERS))
     return layers

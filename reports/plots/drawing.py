@@ -67,6 +67,12 @@ class Drawing:
     """Whether all panels have the same y axis, so that only the first in a row labels it."""
 
 
+def marker_layer(points: Floats, index: int, most: int, **changes: Any) -> Layer:
+    """A solver's marker on up to `most` of a line's points. Solvers start at different ones."""
+    step = -(-len(points) // most) or 1
+    return Layer(points[index % step :: step], solver_style(index, **changes))
+
+
 def joined_lines(lines: Sequence[Any] | Floats) -> Floats:
     """Lines of equal length as the `xy` of one layer."""
     every = np.asarray(lines, dtype=np.float64)

@@ -1,6 +1,6 @@
 """Writes a `Drawing` as HTML with inline SVG.
 
-It is about fifty times quicker than Matplotlib, which lets a page show every instance.
+Matplotlib is too slow for a page that shows every instance.
 """
 
 from collections.abc import Iterator

@@ -10,7 +10,7 @@ from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
 from sourcebench.reports.plots.drawing import Drawing, Layer, Panel, Style, solver_style
 from sourcebench.reports.plots.drawing_figure import figure_of
-from sourcebench.reports.plots.objective_space import ObjectiveSpace, Series
+from sourcebench.reports.plots.objective_space import ObjectiveSpace, PointSet
 from sourcebench.reports.plots.parallel_coordinates import parallel_coordinates
 
 if TYPE_CHECKING:
@@ -56,11 +56,11 @@ def front_drawing(
     if len(units) < len(space.units):
         first = "First " if list(units) == list(space.units[: len(units)]) else ""
         title = f"{first}{len(units)} of {len(space.units)} units of {title}"
-    found: dict[str | None, tuple[list[Series], list[Series]]] = {}
+    found: dict[str | None, tuple[list[PointSet], list[PointSet]]] = {}
     for unit in units:
         values = [space.values(front, unit) for front in fronts.values()]
         own = [
-            Series(name, rows, solver_style(index, size=4.5 if len(rows) < 60 else 2.6))
+            PointSet(name, rows, solver_style(index, size=4.5 if len(rows) < 60 else 2.6))
             for index, (name, rows) in enumerate(zip(fronts, values, strict=True))
             if len(rows)
         ]

@@ -8,7 +8,14 @@ from sourcebench.models.core.errors import counted
 from sourcebench.models.numeric.arrays import Floats
 from sourcebench.reports.groups import RunGroup
 from sourcebench.reports.plots.axis import Axis, padded
-from sourcebench.reports.plots.drawing import Drawing, Layer, Panel, Style, solver_style
+from sourcebench.reports.plots.drawing import (
+    Drawing,
+    Layer,
+    Panel,
+    Style,
+    marker_layer,
+    solver_style,
+)
 from sourcebench.reports.plots.style import INK, colour
 
 _MARKERS = 20
@@ -32,9 +39,8 @@ def limit_drawing(group: RunGroup, solvers: Sequence[str]) -> Drawing:
                 band = np.vstack([low[rows], high[rows[::-1]]])
                 layers.append(Layer(band, Style(colour(index), alpha=0.15), "area"))
         points = middle[np.isfinite(middle[:, 1])]
-        step = -(-len(points) // _MARKERS) or 1
         layers.append(Layer(middle, solver_style(index, marker="", line="-")))
-        layers.append(Layer(points[index % step :: step], solver_style(index, size=3.2)))
+        layers.append(marker_layer(points, index, _MARKERS, size=3.2))
         legend.append((solver, solver_style(index, line="-")))
         if bounded:
             bounds = np.column_stack([limits, _quartiles(runs, "gap_bound")[1]])

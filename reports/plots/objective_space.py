@@ -24,19 +24,19 @@ MAX_OVERLAID = 3
 _BOUND = Style(INK, line="-.", width=0.8)
 
 
-class Series(NamedTuple):
+class PointSet(NamedTuple):
     label: str
     values: Floats
     """One row per point, with maximised objectives not negated."""
     style: Style
 
-    def thinned(self, most: int | None) -> "Series":
+    def thinned(self, most: int | None) -> "PointSet":
         """At most that many evenly spaced points. The label then says so."""
         count = len(self.values)
         if most is None or count <= most:
             return self
         rows = np.linspace(0, count - 1, most).round().astype(int)
-        return Series(f"{self.label}, {most} of {count:,}", self.values[rows], self.style)
+        return PointSet(f"{self.label}, {most} of {count:,}", self.values[rows], self.style)
 
 
 @dataclass(frozen=True)
@@ -87,17 +87,17 @@ class ObjectiveSpace:
             for index in pair
         ]
 
-    def reference_series(self, unit: str | None) -> list[Series]:
+    def reference_series(self, unit: str | None) -> list[PointSet]:
         instance, reference = self.instance, self.reference
         if reference is None or not len(known := self.values(reference, unit)):
             return []
         style = Style(GREY, "o", 2.6 if len(known) < 150 else 1.2, solid=True)
-        series = [Series(f"{self.reference_name} ({self._kind})", known, style)]
+        series = [PointSet(f"{self.reference_name} ({self._kind})", known, style)]
         if instance is not None and not instance.front_is_sampled:
             surface = NormalisedReference(instance, reference, reference.by_unit()[unit]).samples
             if len(surface) > len(known):
                 faint = Style(GREY, "o", 0.6, solid=True, alpha=0.45)
-                series.insert(0, Series("its surface", surface * signs(self.objectives), faint))
+                series.insert(0, PointSet("its surface", surface * signs(self.objectives), faint))
         return series
 
     def bounds(

@@ -8,7 +8,7 @@ import numpy as np
 from sourcebench.models.core.point import signs
 from sourcebench.reports.plots.axis import Axis
 from sourcebench.reports.plots.drawing import Drawing, Layer, Panel, Style, joined_lines
-from sourcebench.reports.plots.objective_space import MAX_OVERLAID, ObjectiveSpace, Series
+from sourcebench.reports.plots.objective_space import MAX_OVERLAID, ObjectiveSpace, PointSet
 from sourcebench.reports.plots.style import INK
 
 _MAX_IN_COLUMN = 5
@@ -23,7 +23,7 @@ def solvers_per_figure(objectives: int) -> int | None:
 
 def parallel_coordinates(
     space: ObjectiveSpace,
-    series: Mapping[str | None, tuple[Sequence[Series], Sequence[Series]]],
+    series: Mapping[str | None, tuple[Sequence[PointSet], Sequence[PointSet]]],
     most_lines: int | None,
 ) -> Drawing:
     """`series` has each unit's reference and its solvers' fronts."""
@@ -47,7 +47,11 @@ def parallel_coordinates(
 
 
 def _panel(
-    space: ObjectiveSpace, shown: Sequence[Series], every: Sequence[Series], first: int, title: str
+    space: ObjectiveSpace,
+    shown: Sequence[PointSet],
+    every: Sequence[PointSet],
+    first: int,
+    title: str,
 ) -> Panel:
     """`every` sets the scale. The series of `shown` are solvers' from `first` on."""
     senses, places = signs(space.objectives), np.arange(len(space.objectives))

@@ -52,18 +52,19 @@ def summaries(result: BenchResult) -> list[Table]:
 
 def summary(result: BenchResult) -> Table:
     """A table that compares the solvers of `result`. Its notes state the result in words."""
-    return summary_with_headline(result, comparable_groups(result))
+    groups = comparable_groups(result)
+    return with_headlines(summary_table(result, groups), result, headlines(result, groups))
 
 
-def summary_with_headline(
-    result: BenchResult, groups: Sequence[RunGroup], max_families: int = _MAX_FAMILIES
+def with_headlines(
+    table: Table, result: BenchResult, found: Sequence[tuple[str | None, list[str]]]
 ) -> Table:
-    table = summary_table(result, groups, max_families)
+    """A `summary_table` that stands alone, with the sentences of `headlines` as notes."""
     if len({tuple(row[:2]) for row in table.rows}) == 1:
         instances, kind = table.rows[0][:2]
         title, rows = f"{instances}, against a {kind} reference", [row[2:] for row in table.rows]
         table = Table(title, table.columns[2:], rows, table.notes)
-    notes = [*table.notes, *(each for _, lines in headlines(result, groups) for each in lines)]
+    notes = [*table.notes, *(each for _, lines in found for each in lines)]
     if result.missing:
         notes.append(f"{counted(len(result.missing), 'run')} not done yet.")
     return replace(table, notes=notes)

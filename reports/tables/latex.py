@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sourcebench.reports.latex_text import for_latex, latex_width
 from sourcebench.reports.tables.cells import CellText
-from sourcebench.reports.tables.grid import Block, Grid, Row
+from sourcebench.reports.tables.formatted import Block, FormattedTable, Row
 from sourcebench.reports.text import shortened, wrapped
 
 _SIZES = {r"\footnotesize": 37.0, r"\scriptsize": 42.0}
@@ -37,19 +37,19 @@ class _Lines(NamedTuple):
     height: float
 
 
-def latex_table(grid: Grid) -> str:
-    grid, sections = grid.in_sections()
-    every = [*grid.rows, *grid.foot]
-    cells = [max([0.0, *(_width(row[n]) for row in every)]) for n in range(len(grid.headings))]
-    layouts = {size: grid.blocks(cells, latex_width, room, _GAP) for size, room in _SIZES.items()}
+def latex_table(table: FormattedTable) -> str:
+    table, sections = table.in_sections()
+    every = [*table.rows, *table.foot]
+    cells = [max([0.0, *(_width(row[n]) for row in every)]) for n in range(len(table.headings))]
+    layouts = {size: table.blocks(cells, latex_width, room, _GAP) for size, room in _SIZES.items()}
     size = min(layouts, key=lambda each: len(layouts[each]))
     blocks, room = layouts[size], _SIZES[size]
     narrow = all(_block_width(block) <= _COLUMN_SHARE * room for block in blocks)
     room *= _COLUMN_SHARE if narrow else 1
-    title = shortened(grid.title, _MAX_HEADING)
+    title = shortened(table.title, _MAX_HEADING)
     page = _PAGE_LINES - 2.2 * latex_width(title) / room
-    parts = [part for block in blocks for part in _tabulars(grid, sections, block, page, room)]
-    notes = [part for note in grid.notes_with("in bold") for part in _note(note, room)]
+    parts = [part for block in blocks for part in _tabulars(table, sections, block, page, room)]
+    notes = [part for note in table.notes_with("in bold") for part in _note(note, room)]
     if (ending := _joined([parts[-1], *notes])).height <= page:  # so that no page has notes alone
         parts, notes = parts[:-1], [ending]
     parts += notes
@@ -85,20 +85,20 @@ def _pages(parts: Sequence[_Lines], height: float) -> list[list[_Lines]]:
 
 
 def _tabulars(
-    grid: Grid, sections: Sequence[str], block: Block, page: float, room: float
+    table: FormattedTable, sections: Sequence[str], block: Block, page: float, room: float
 ) -> Iterator[_Lines]:
     """One block of columns, as a `tabular` for each page."""
-    sides = {n: "r" if grid.numeric[n] else "l" for n in block}
-    names = [CellText(shortened(name, _MAX_HEADING)) for name in grid.headings]
+    sides = {n: "r" if table.numeric[n] else "l" for n in block}
+    names = [CellText(shortened(name, _MAX_HEADING)) for name in table.headings]
     head = list(_row(names, block, sides, "b"))
     opening = _Lines(rf"\begin{{tabular}}{{@{{}}{''.join(sides.values()) or 'l'}@{{}}}}", 0)
     top = _joined([opening, _Lines(r"\toprule", _RULE_LINES), *head, _Lines(r"\midrule", 0)])
     bottom = [_Lines("\\bottomrule\n\\end{tabular}\\par\\smallskip", 0.5)]
-    foot = [each for row in grid.foot for each in _row(row, block, sides, "t")]
+    foot = [each for row in table.foot for each in _row(row, block, sides, "t")]
     foot = [_Lines(r"\midrule", 0.5), *foot] if foot else []
     lines, spare, current = [top], page - _joined([top, *foot, *bottom]).height, ""
     left = spare
-    for section, row in zip(sections, grid.rows, strict=True):
+    for section, row in zip(sections, table.rows, strict=True):
         heading = _section(section, len(block), room)
         for part in _row(row, block, sides, "t"):
             if lines[1:] and part.height + heading.height * (section != current) > left:

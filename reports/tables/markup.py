@@ -3,34 +3,34 @@
 from collections.abc import Sequence
 
 from sourcebench.reports.tables.cells import CellText, TableValue, number_of
-from sourcebench.reports.tables.grid import Grid, Row
+from sourcebench.reports.tables.formatted import FormattedTable, Row
 from sourcebench.reports.text import for_html, for_markdown
 
 _MAX_UNWRAPPED_LENGTH = 48
 _MAX_UNSCROLLED_ROWS = 25
 
 
-def markdown_table(grid: Grid) -> str:
+def markdown_table(table: FormattedTable) -> str:
     def text(cell: CellText) -> str:
         value = f"**{for_markdown(cell.text)}**" if cell.bold else for_markdown(cell.text)
         return " ".join(filter(None, [value, for_markdown(cell.spread), cell.mark]))
 
-    rule = ["---:" if numeric else "---" for numeric in grid.numeric]
+    rule = ["---:" if numeric else "---" for numeric in table.numeric]
     rows = [
-        map(for_markdown, grid.headings),
+        map(for_markdown, table.headings),
         rule,
-        *(map(text, r) for r in (*grid.rows, *grid.foot)),
+        *(map(text, r) for r in (*table.rows, *table.foot)),
     ]
     lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    title = [f"**{for_markdown(grid.title)}**"] if grid.title else []
-    return "\n\n".join([*title, lines, *map(for_markdown, grid.notes_with("in bold"))]) + "\n"
+    title = [f"**{for_markdown(table.title)}**"] if table.title else []
+    return "\n\n".join([*title, lines, *map(for_markdown, table.notes_with("in bold"))]) + "\n"
 
 
-def html_table(grid: Grid, values: Sequence[Sequence[TableValue]]) -> str:
+def html_table(table: FormattedTable, values: Sequence[Sequence[TableValue]]) -> str:
     """`values` are those behind the rows. A page sorts by them, since text may have a unit."""
-    classes = [' class="number"' if numeric else "" for numeric in grid.numeric]
+    classes = [' class="number"' if numeric else "" for numeric in table.numeric]
     for index in range(len(classes)):
-        if any(len(row[index].text) > _MAX_UNWRAPPED_LENGTH for row in grid.rows):
+        if any(len(row[index].text) > _MAX_UNWRAPPED_LENGTH for row in table.rows):
             classes[index] = ' class="prose"'
 
     def line(tag: str, row: Row, numbers: Sequence[TableValue] | None = None) -> str:
@@ -40,17 +40,17 @@ def html_table(grid: Grid, values: Sequence[Sequence[TableValue]]) -> str:
         )
         return f"<tr>{''.join(cells)}</tr>"
 
-    head = line("th", list(map(CellText, grid.headings)))
-    foot = "".join(line("td", row) for row in grid.foot)
-    box, caption = "scroll", for_html(grid.title)
-    if len(grid.rows) > _MAX_UNSCROLLED_ROWS:  # some systems show no scroll bar
-        box, caption = "scroll long", f"{caption} <small>({len(grid.rows):,} rows)</small>"
+    head = line("th", list(map(CellText, table.headings)))
+    foot = "".join(line("td", row) for row in table.foot)
+    box, caption = "scroll", for_html(table.title)
+    if len(table.rows) > _MAX_UNSCROLLED_ROWS:  # some systems show no scroll bar
+        box, caption = "scroll long", f"{caption} <small>({len(table.rows):,} rows)</small>"
     lines = [
         f'<figure class="table"><figcaption>{caption}</figcaption>',
         f'<div class="{box}" tabindex="0"><table><thead>{head}</thead><tbody>',
-        *(line("td", *pair) for pair in zip(grid.rows, values, strict=True)),
+        *(line("td", *pair) for pair in zip(table.rows, values, strict=True)),
         f"</tbody>{foot and f'<tfoot>{foot}</tfoot>'}</table></div>",
-        *(f'<p class="note">{for_html(note)}</p>' for note in grid.notes_with("in bold")),
+        *(f'<p class="note">{for_html(note)}</p>' for note in table.notes_with("in bold")),
         "</figure>",
     ]
     return "\n".join(lines) + "\n"

@@ -20,7 +20,7 @@ from sourcebench.reports.tables.cells import (
     is_missing,
     number_of,
 )
-from sourcebench.reports.tables.grid import Grid
+from sourcebench.reports.tables.formatted import FormattedTable
 from sourcebench.reports.tables.latex import latex_table
 from sourcebench.reports.tables.markup import html_table, markdown_table
 from sourcebench.reports.text import for_csv, plain
@@ -111,16 +111,16 @@ class Table(Displayed):
 
     def to_markdown(self) -> str:
         """Markdown text, with the title and notes."""
-        return markdown_table(self._shown()._grid())
+        return markdown_table(self._shown()._formatted())
 
     def to_latex(self) -> str:
         """LaTeX floats for pdflatex and booktabs, which fit the text width and break over pages."""
-        return latex_table(self._shown()._grid())
+        return latex_table(self._shown()._formatted())
 
     def to_html(self) -> str:
         """An HTML `figure` element, for a page with the report's style sheet."""
         shown = self._shown()
-        return html_table(shown._grid(), shown.rows)
+        return html_table(shown._formatted(), shown.rows)
 
     def to_frame(self) -> "pd.DataFrame":
         """The rows as a pandas data frame."""
@@ -135,12 +135,12 @@ class Table(Displayed):
         from sourcebench.reports.tables.terminal import terminal_lines
 
         width = self.width if options.max_width == UNWRAPPED else options.max_width
-        return terminal_lines(self._shown()._grid(), width, ascii_only=options.ascii_only)
+        return terminal_lines(self._shown()._formatted(), width, ascii_only=options.ascii_only)
 
     def __str__(self) -> str:
         from sourcebench.reports.tables.terminal import terminal_lines
 
-        lines = terminal_lines(self._shown()._grid(), self.width, ascii_only=False)
+        lines = terminal_lines(self._shown()._formatted(), self.width, ascii_only=False)
         return "\n".join(line.plain.rstrip() for line in lines)
 
     def __repr__(self) -> str:
@@ -168,13 +168,13 @@ class Table(Displayed):
             sorted(kept, key=lambda n: (n >= self.keys, n >= self.keys and not columns[n].first))
         )
 
-    def _grid(self) -> Grid:
+    def _formatted(self) -> FormattedTable:
         columns = self._columns
 
         def texts(row: Sequence[TableValue]) -> list[CellText]:
             return [cell_text(*pair) for pair in zip(columns, row, strict=True)]
 
-        return Grid(
+        return FormattedTable(
             plain(self.title),
             headings=list(map(plain, self.names)),
             numeric=[
@@ -206,8 +206,8 @@ class Table(Displayed):
 
 def write_formats(table: Table, stem: Path) -> None:
     """Writes `stem` as .csv, .md and .tex, formatting the cells only once."""
-    grid = table._shown()._grid()
-    texts = {"csv": table.to_csv(), "md": markdown_table(grid), "tex": latex_table(grid)}
+    formatted = table._shown()._formatted()
+    texts = {"csv": table.to_csv(), "md": markdown_table(formatted), "tex": latex_table(formatted)}
     for suffix, text in texts.items():
         write_text(stem.with_name(f"{stem.name}.{suffix}"), text)
 

@@ -6,38 +6,38 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from sourcebench.reports.tables.cells import CellText
-from sourcebench.reports.tables.grid import Block, Grid, Row
+from sourcebench.reports.tables.formatted import Block, FormattedTable, Row
 from sourcebench.reports.text import wrapped
 
 _GAP = 2
 
 
-def terminal_lines(grid: Grid, width: int, *, ascii_only: bool) -> Iterator[Text]:
+def terminal_lines(table: FormattedTable, width: int, *, ascii_only: bool) -> Iterator[Text]:
     """`Text` stops Rich from reading names as markup."""
-    grid, sections = grid.in_sections()
-    every = [*grid.rows, *grid.foot]
+    table, sections = table.in_sections()
+    every = [*table.rows, *table.foot]
     cells = [
-        max([1, *(cell_len(_text(row[n])) for row in every)]) for n in range(len(grid.headings))
+        max([1, *(cell_len(_text(row[n])) for row in every)]) for n in range(len(table.headings))
     ]
-    yield from (Text(line, "bold") for line in _wrapped(grid.title, width) if line)
-    for number, block in enumerate(grid.blocks(cells, cell_len, width, _GAP)):
+    yield from (Text(line, "bold") for line in _wrapped(table.title, width) if line)
+    for number, block in enumerate(table.blocks(cells, cell_len, width, _GAP)):
         block = {n: max(1, int(room)) for n, room in block.items()}
         length = int(sum(block.values())) + _GAP * (len(block) - 1)
         rule = Text(("-" if ascii_only else "\u2500") * length)
         if number:
             yield Text()
-        yield from _lines(list(map(CellText, grid.headings)), block, grid.numeric, heading=True)
+        yield from _lines(list(map(CellText, table.headings)), block, table.numeric, heading=True)
         yield rule
-        for earlier, section, row in zip(["", *sections], sections, grid.rows, strict=False):
+        for earlier, section, row in zip(["", *sections], sections, table.rows, strict=False):
             if section != earlier:
                 yield from (Text(line, "italic") for line in _wrapped(f"{section}:", width))
-            yield from _lines(row, block, grid.numeric)
-        if grid.foot:
+            yield from _lines(row, block, table.numeric)
+        if table.foot:
             yield rule
-        for row in grid.foot:
-            yield from _lines(row, block, grid.numeric)
+        for row in table.foot:
+            yield from _lines(row, block, table.numeric)
     # A pipe shows no bold.
-    for note in grid.notes_with("marked *"):
+    for note in table.notes_with("marked *"):
         yield from map(Text, _wrapped(note, width))
 
 

@@ -16,7 +16,7 @@ _MAX_HEADING_LINES = 3
 
 
 @dataclass(frozen=True)
-class Grid:
+class FormattedTable:
     """What every format but CSV shows. The text has no control characters, and is not escaped."""
 
     title: str
@@ -34,8 +34,8 @@ class Grid:
             return list(self.notes)
         return [" ".join([f"The best is {emphasis}.", *self.notes[:1]]), *self.notes[1:]]
 
-    def in_sections(self) -> tuple["Grid", list[str]]:
-        """The grid without its section columns, and for each row the heading that they make."""
+    def in_sections(self) -> tuple["FormattedTable", list[str]]:
+        """The table without its section columns, and for each row the heading that they make."""
         count = self.sections
         rest = replace(
             self,
