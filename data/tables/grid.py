@@ -21,10 +21,14 @@ class FormattedNumber(float):
     """A workbook's number with the text that its format shows, such as 3% or 0021."""
 
     text: str
+    """Without the currency."""
+    currency: str | None
+    """The mark that the format shows, such as $, € or CHF. It is an ISO code, such as CAD, where
+    the format's locale tells apart currencies with the same mark."""
 
-    def __new__(cls, value: float, text: str) -> "FormattedNumber":
+    def __new__(cls, value: float, text: str, currency: str | None = None) -> "FormattedNumber":
         number = super().__new__(cls, value)
-        number.text = text
+        number.text, number.currency = text, currency
         return number
 
 

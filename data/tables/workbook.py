@@ -4,7 +4,8 @@ from io import BytesIO
 from typing import Any
 from zipfile import ZipFile
 
-from sourcebench.data.tables.grid import FormattedNumber, Grid, Row, Value, clean_text
+from sourcebench.data.tables.grid import Grid, Row, Value, clean_text
+from sourcebench.data.tables.number_formats import formatted
 from sourcebench.data.tables.xlsx_scan import Position, SheetScan, WorkbookScanner
 from sourcebench.models.core.errors import InputError
 
@@ -44,7 +45,7 @@ def _add_scanned(cells: list[list[Any]], scan: SheetScan) -> None:
         cells[row][column] = error
     for (row, column), code in scan.formats.items():
         if column < len(cells[row]) and type(cells[row][column]) in (int, float):
-            cells[row][column] = _formatted(cells[row][column], code)
+            cells[row][column] = formatted(cells[row][column], code)
 
 
 def _fill_merged(cells: list[list[Any]], merged: list[tuple[Position, Position]]) -> None:
@@ -64,12 +65,6 @@ def _rows(cells: list[list[Any]], source: str) -> list[Row]:
         for number, row in enumerate(cells, 1)
         if row.count("") < len(row) and (values := list(map(_value, row))).count("") < len(row)
     ]
-
-
-def _formatted(number: float, code: str) -> FormattedNumber:
-    if "%" in code:
-        return FormattedNumber(number, f"{number * 100:.15g}%")
-    return FormattedNumber(number, f"{number:0{len(code)}.{len(code.partition('.')[2])}f}")
 
 
 def _value(value: Any) -> Value:

@@ -11,7 +11,14 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from sourcebench.data.tables.grid import MAX_CELLS, MAX_ROWS, column_letters, too_large_error
+from sourcebench.data.tables.grid import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    column_letters,
+    too_large_error,
+)
+from sourcebench.data.tables.number_formats import BUILT_IN_FORMATS, currency_of, is_meaningful
 from sourcebench.models.core.errors import InputError
 
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -19,8 +26,6 @@ MAX_PARTS = 5_000
 MAX_XML_DEPTH = 50
 
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,9})")
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
-_PERCENT_OR_PADDED = re.compile(r'[^"\\]*%.*|00+(\.0+)?')
 
 Position = tuple[int, int]
 Attributes = dict[str, str]
@@ -35,7 +40,7 @@ class SheetScan:
     errors: dict[Position, str] = field(default_factory=dict)
     """Error values, and formulas with no stored result."""
     formats: dict[Position, str] = field(default_factory=dict)
-    """Number formats that show a percentage or leading zeros."""
+    """Number formats that show a percentage, leading zeros or a currency."""
 
 
 class WorkbookScanner:
@@ -116,16 +121,16 @@ class WorkbookScanner:
         return found
 
     def _formats(self) -> dict[str, str]:
-        """The formats that show a percentage or leading zeros, by style number."""
+        """The formats that show a percentage, leading zeros or a currency, by style number."""
         part = "xl/styles.xml"
         if part not in self._parts:
             return {}
-        codes = _BUILT_IN_FORMATS | {
+        codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()} | {
             each.get("numFmtId", ""): each.get("formatCode", "")
             for each in self._find(part, "numFmt", "numFmts")
         }
         styles = (codes.get(xf.get("numFmtId", ""), "") for xf in self._find(part, "xf", "cellXfs"))
-        return {str(n): c for n, c in enumerate(styles) if _PERCENT_OR_PADDED.fullmatch(c[:255])}
+        return {str(n): c for n, c in enumerate(styles) if is_meaningful(c)}
 
     def _string_lengths(self) -> list[int]:
         lengths: list[int] = []
@@ -149,14 +154,29 @@ class WorkbookScanner:
     ) -> SheetScan:
         scan = SheetScan()
         row, column, kind, style = -1, -1, "", ""
+        row_style: str | None = None
+        column_styles: list[str] = []
+
+        def inherited_currency() -> str:
+            """The style of the cell's row or column, if it shows a currency."""
+            found = row_style or (column_styles[column] if column < len(column_styles) else "")
+            return found if currency_of(formats.get(found, "")) else ""
 
         def start(parent: str, tag: str, attributes: Attributes) -> None:
-            nonlocal row, column, kind, style
-            if tag == "row":
+            nonlocal row, column, kind, style, row_style
+            if tag == "col":
+                first, last = (
+                    min(int(attributes.get(end, 0)), MAX_COLUMNS) for end in ("min", "max")
+                )
+                column_styles.extend([""] * (first - 1 - len(column_styles)))
+                column_styles.extend([attributes.get("style", "")] * (last - len(column_styles)))
+            elif tag == "row":
                 row, column = int(attributes.get("r", row + 2)) - 1, -1
+                is_styled = attributes.get("customFormat") in ("1", "true")
+                row_style = attributes.get("s") if is_styled else None
             elif tag == "c":
                 row, column = _position(attributes["r"]) if "r" in attributes else (row, column + 1)
-                kind, style = attributes.get("t", ""), attributes.get("s", "")
+                kind, style = attributes.get("t", ""), attributes.get("s") or inherited_currency()
             elif parent == "c":
                 if tag == "f" and kind != "str":
                     scan.errors[row, column] = "=(a formula with no stored result)"
