@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from sourcebench.data.readers import bid_layouts
-from sourcebench.data.readers.bid_lines import NAME_FIELDS
+from sourcebench.data.readers.bids import layouts
+from sourcebench.data.readers.bids.lines import NAME_FIELDS
+from sourcebench.data.readers.bids.offers import BID_OPTIONS, Offers
 from sourcebench.data.readers.headers import Vocabulary, find_header
-from sourcebench.data.readers.offers import BID_OPTIONS, Offers
 from sourcebench.data.readers.options import TableOption, flag
 from sourcebench.data.readers.reading import Reading
 from sourcebench.data.readers.sheet_table import SheetTable, required_tables
@@ -19,7 +19,7 @@ _LATE = "(late|lateness)(delivery|deliveries)?(rate|share|percent|percentage)?"
 _VOCABULARY = Vocabulary(
     {
         "item": ("items?", "(bid)?(item|product|part|material|article)s?(name)?", "service"),
-        **bid_layouts.HEADERS,
+        **layouts.HEADERS,
         "capacity": ("capacity", "(supplier|vendor|max|maximum)(capacity|quantity|qty|supply)"),
         "defect_rate": ("defectrate", _DEFECT),
         "late_rate": ("laterate", _LATE),
@@ -64,16 +64,16 @@ def convert(books: Sequence[Book], reading: Reading) -> dict[str, Any]:
     return content
 
 
-def _layout(table: SheetTable) -> list[bid_layouts.Bidder]:
+def _layout(table: SheetTable) -> list[layouts.Bidder]:
     columns = table.header.columns
     if "supplier" in columns:
         table.record_sheet("a row per offer")
-        return bid_layouts.long_layout(table, _number_fields(table))
+        return layouts.long_layout(table, _number_fields(table))
     if "price" in columns:
         table.record_sheet("bidders above their unit prices")
-        return bid_layouts.paired_layout(table)
+        return layouts.paired_layout(table)
     table.record_sheet("a column of prices per supplier")
-    return bid_layouts.wide_layout(table)
+    return layouts.wide_layout(table)
 
 
 def _number_fields(table: SheetTable) -> list[str]:

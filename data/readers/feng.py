@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sourcebench.data.readers import bid_layouts
-from sourcebench.data.readers.bid_lines import NAME_FIELDS
+from sourcebench.data.readers.bids import layouts
+from sourcebench.data.readers.bids.lines import NAME_FIELDS
+from sourcebench.data.readers.bids.offers import BID_OPTIONS, Offers
 from sourcebench.data.readers.headers import Vocabulary, find_header
 from sourcebench.data.readers.matrix import read_matrix
-from sourcebench.data.readers.offers import BID_OPTIONS, Offers
 from sourcebench.data.readers.options import TableOption
 from sourcebench.data.readers.reading import Reading, match_key
 from sourcebench.data.readers.sheet_table import SheetTable, find_tables, is_total, required_tables
@@ -20,7 +20,7 @@ _WAIT = "(wait|waiting|lead|delivery|response)(time|days)|waiting"
 _VOCABULARY = Vocabulary(
     {
         "service": ("services?", "servicename|process|task", "items?"),
-        **bid_layouts.HEADERS,
+        **layouts.HEADERS,
         "wait": ("wait", _WAIT, "time|days|duration"),
         "max_price": ("maxprice", "(max|maximum|acceptable)(unit)?price|price(limit|cap|ceiling)"),
         "max_wait": ("maxwait", f"(max|maximum|acceptable)(wait|{_WAIT})|(wait|{_WAIT})limit"),
@@ -74,10 +74,10 @@ def convert(books: Sequence[Book], reading: Reading) -> dict[str, Any]:
     return content | _collaboration(books, bid_sources, offers.suppliers, reading)
 
 
-def _layout(table: SheetTable) -> list[bid_layouts.Bidder]:
+def _layout(table: SheetTable) -> list[layouts.Bidder]:
     table.record_sheet("a row per bid")
     table.check_headers(_NUMBER_FIELDS)
-    return bid_layouts.long_layout(table, _NUMBER_FIELDS)
+    return layouts.long_layout(table, _NUMBER_FIELDS)
 
 
 def _collaboration(

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from sourcebench.data.readers.bid_names import normalised_name
 from sourcebench.data.readers.headers import top_rows
-from sourcebench.data.readers.reading import Reading
+from sourcebench.data.readers.reading import Reading, normalised_name
 from sourcebench.data.tables.grid import MAX_CELLS, Cell, Grid
 from sourcebench.data.tables.numbers import is_absent
 from sourcebench.models.core.errors import InputError, listed, short_repr

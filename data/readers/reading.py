@@ -15,6 +15,7 @@ from sourcebench.models.core.errors import InputError, listed, short_repr
 from sourcebench.models.core.schema import LONGEST_NAME
 
 _MAX_QUESTIONS = 10
+_PUNCTUATION = re.compile(r"[.,](?![0-9])")
 
 
 @lru_cache(maxsize=2**12)
@@ -22,6 +23,11 @@ def match_key(text: str) -> str:
     """Text without its case, spacing or punctuation, for matching headers."""
     normalised = unicodedata.normalize("NFKC", text).casefold().replace("#", "no")
     return re.sub(r"[\W_]", "", normalised) or normalised
+
+
+def normalised_name(name: str) -> str:
+    """A name without its case, full stops and commas."""
+    return _PUNCTUATION.sub("", unicodedata.normalize("NFKC", name).casefold())
 
 
 def checked_name(cell: Cell, text: str | None = None) -> str:

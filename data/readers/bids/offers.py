@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
-from sourcebench.data.readers.bid_layouts import Bidder
-from sourcebench.data.readers.bid_lines import BidLine, RowClassifier, check_one_project
-from sourcebench.data.readers.bid_names import Spellings, item_names
-from sourcebench.data.readers.offer_values import OfferValues
+from sourcebench.data.readers.bids.layouts import Bidder
+from sourcebench.data.readers.bids.lines import BidLine, RowClassifier, check_one_project
+from sourcebench.data.readers.bids.names import Spellings, item_names
+from sourcebench.data.readers.bids.values import OfferValues
 from sourcebench.data.readers.options import DUPLICATES, TableOption, flag, ignore_row
 from sourcebench.data.readers.reading import Reading, match_key
 from sourcebench.data.readers.sheet_table import SheetTable, check_filters

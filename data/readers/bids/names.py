@@ -1,20 +1,14 @@
 """Decides which rows of a table of bids are the same item or supplier, and names each."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from sourcebench.data.readers.bid_lines import NAME_FIELDS, BidLine, grouped
-from sourcebench.data.readers.reading import Reading, checked_name
+from sourcebench.data.readers.bids.lines import NAME_FIELDS, BidLine, grouped
+from sourcebench.data.readers.reading import Reading, checked_name, normalised_name
 from sourcebench.models.core.errors import short_repr
 
-_PUNCTUATION = re.compile(r"[.,](?![0-9])")
 _SERIAL = re.compile(r"[1-9][0-9]{0,2}[.a-z]?")
-
-
-def normalised_name(name: str) -> str:
-    return _PUNCTUATION.sub("", unicodedata.normalize("NFKC", name).casefold())
 
 
 class Spellings:

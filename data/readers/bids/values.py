@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from sourcebench.data.readers.bid_layouts import Bidder
-from sourcebench.data.readers.bid_lines import LUMP_SUM, BidLine, grouped
+from sourcebench.data.readers.bids.layouts import Bidder
+from sourcebench.data.readers.bids.lines import LUMP_SUM, BidLine, grouped
 from sourcebench.data.readers.options import ignore_row
 from sourcebench.data.readers.reading import Reading
 from sourcebench.data.readers.sheet_table import SheetTable

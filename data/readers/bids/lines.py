@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from sourcebench.data.readers.bid_layouts import Bidder, is_bidder
+from sourcebench.data.readers.bids.layouts import Bidder, is_bidder
 from sourcebench.data.readers.options import flag, ignore_row
 from sourcebench.data.readers.reading import checked_name
 from sourcebench.data.readers.sheet_table import SheetTable, is_total

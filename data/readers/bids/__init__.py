@@ -1,0 +1,1 @@
+"""Reads tables of bids: their layouts, rows, prices and terms."""
