@@ -11,10 +11,10 @@ from sourcebench.heuristics.milp.repair import repair
 from sourcebench.models.core.errors import RejectedError
 from sourcebench.models.core.point import Solution, signs
 from sourcebench.models.core.search_space import Encoding
-from sourcebench.models.milp.activity import implied_bounds
 from sourcebench.models.milp.integer_part import integer_part
 from sourcebench.models.milp.problem import MilpInstance
 from sourcebench.models.milp.row_scaling import scaled_model
+from sourcebench.models.mip.activity import implied_bounds
 from sourcebench.models.numeric.arrays import Bools, Floats
 
 _PENALTY = 1e40

@@ -1,7 +1,6 @@
 """The indicators that compare `basnet` fronts at each supplier limit."""
 
 import math
-from collections.abc import Sequence
 from functools import partial
 from statistics import fmean
 
@@ -10,7 +9,6 @@ import numpy as np
 from sourcebench.models.basnet.proof import PROVEN_TO, LimitProof, least_costs
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.indicators import Indicator, format_count, format_percent, format_ratio
-from sourcebench.models.core.point import Point
 from sourcebench.models.numeric.arrays import Floats
 
 _gap_indicator = partial(Indicator, format=format_percent)
@@ -151,18 +149,3 @@ def cost_ratio(front: Front, other: Front) -> float | None:
 def _cost_ratio(costs: dict[int, float], others: dict[int, float]) -> float | None:
     ratios = [1 + (_gap(costs[k], others[k]) or 0.0) for k in sorted(costs.keys() & others.keys())]
     return fmean(ratios) if ratios else None
-
-
-def price_of_fewer_suppliers(points: Sequence[Point]) -> dict[str, list[float | None]]:
-    """The columns of the paper's Fig. 3: what each point pays for having fewer suppliers."""
-    values = [point.values for point in points]
-    cheapest = min((cost for cost, _ in values), default=0.0)
-
-    def step(cost: float, count: float) -> float | None:
-        larger = min((each for each in values if each[1] > count), key=lambda v: v[1], default=None)
-        return None if larger is None else (cost - larger[0]) / (larger[1] - count)
-
-    return {
-        "extra cost per supplier dropped": [step(*each) for each in values],
-        "% over cheapest": [100 * (c / cheapest - 1) if cheapest > 0 else None for c, _ in values],
-    }

@@ -6,40 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from sourcebench.models.core.errors import RejectedError, short_repr
+from sourcebench.models.core.offers import OfferData
 from sourcebench.models.core.point import Solution
-from sourcebench.models.numeric.arrays import Bools, Floats, ReadOnlyData, frozen
+from sourcebench.models.numeric.arrays import Bools, Floats, frozen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BasnetData(ReadOnlyData):
+class BasnetData(OfferData):
     """The items to buy and the suppliers' offers, as read-only arrays."""
-
-    name: str
-    items: tuple[str, ...]
-    suppliers: tuple[str, ...]
-    demand: Floats
-    price: Floats
-    """[item, supplier] -> the price of one unit, or NaN if there is no offer."""
-    capacity: Floats
-    """[item, supplier] -> the largest order, which may be infinite."""
-    defect_rate: Floats
-    """[item, supplier] -> the fraction of units that are defective."""
-    late_rate: Floats
-    """[item, supplier] -> the fraction of units that arrive late."""
-    max_defect_rate: Floats
-    """Each item's limit on the mean defect rate of its orders, or NaN if it has none."""
-    max_late_rate: Floats
-    """Each item's limit on the mean late rate of its orders, or NaN if it has none."""
-
-    @property
-    def rate_limits(self) -> tuple[tuple[Floats, Floats], ...]:
-        """The defect rates with their limits, then the late rates with theirs."""
-        return (self.defect_rate, self.max_defect_rate), (self.late_rate, self.max_late_rate)
-
-    @cached_property
-    def usable(self) -> Bools:
-        """[item, supplier] -> whether there is an offer with capacity, for an item with demand."""
-        return frozen(~np.isnan(self.price) & (self.capacity > 0) & (self.demand > 0)[:, None])
 
     @cached_property
     def lowest_price(self) -> Floats:
@@ -56,16 +30,6 @@ class BasnetData(ReadOnlyData):
     def highest_cost(self) -> float:
         """The cost of buying every item at its highest price: an upper bound on any cost."""
         return float((np.where(self.usable, self.price, 0.0).max(axis=1) * self.demand).sum())
-
-    @cached_property
-    def item_index(self) -> dict[str, int]:
-        """Each item's position, by name."""
-        return {name: index for index, name in enumerate(self.items)}
-
-    @cached_property
-    def supplier_index(self) -> dict[str, int]:
-        """Each supplier's position, by name."""
-        return {name: index for index, name in enumerate(self.suppliers)}
 
     def selection(self, solution: Solution) -> Bools:
         """Converts the names in `solution` to one boolean per supplier."""

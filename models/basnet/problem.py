@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from sourcebench.models.basnet import indicators, orders, scaling, schema, solvers
+from sourcebench.models.basnet import indicators, orders, scaling, solvers
 from sourcebench.models.basnet.instance import BasnetData
 from sourcebench.models.basnet.proof import LimitProof
 from sourcebench.models.core.errors import InfeasibleError, RejectedError, listed
 from sourcebench.models.core.front import Front
+from sourcebench.models.core.offer_schema import OfferSchema, read_offers, write_offers
+from sourcebench.models.core.offers import price_of_fewer_suppliers
 from sourcebench.models.core.point import Objective, Point, Solution
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.proof import Proof
-from sourcebench.models.core.schema import FORMAT
+from sourcebench.models.core.schema import FORMAT, parse
 from sourcebench.models.core.solver import SolverSpec
 from sourcebench.models.numeric.arrays import Floats
 
@@ -41,10 +43,10 @@ class BasnetInstance(BasnetData, Problem):
 
     @classmethod
     def from_document(cls, content: Mapping[str, Any]) -> Self:
-        return cls(**schema.read_fields(content))
+        return cls(**read_offers(parse(OfferSchema, content)))
 
     def to_document(self) -> dict[str, Any]:
-        return {"format": FORMAT, "problem": self.problem, **schema.write_fields(self)}
+        return {"format": FORMAT, "problem": self.problem, **write_offers(self)}
 
     @classmethod
     def sample(cls) -> Self:
@@ -145,7 +147,7 @@ class BasnetInstance(BasnetData, Problem):
         return rows
 
     def columns(self, points: Sequence[Point]) -> dict[str, list[float | None]]:
-        return indicators.price_of_fewer_suppliers(points)
+        return price_of_fewer_suppliers([point.values for point in points])
 
     def indicators(self, front: Front, reference: Front) -> dict[str, float | None]:
         return indicators.scores(front, reference, len(self.suppliers))

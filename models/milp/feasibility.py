@@ -8,16 +8,16 @@ import numpy as np
 
 from sourcebench.models.core.budget import POLICY_SECONDS
 from sourcebench.models.core.errors import InfeasibleError, InputError
-from sourcebench.models.milp.activity import box_minima, term_ranges
 from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.milp.integer_scaling import IntegerScaling
 from sourcebench.models.milp.row_scaling import scaled_model
+from sourcebench.models.mip.activity import box_minima, term_ranges
 from sourcebench.models.mip.highs_matrix import MatrixModel, minimise
+from sourcebench.models.mip.lp_bounds import relaxed_minimum
 from sourcebench.models.mip.process_pool import ProcessPool
 from sourcebench.models.numeric.arrays import Floats, Ints
 
-_LP_ERROR = 1e-5
 _LP_SHARE = 0.05
 
 
@@ -76,11 +76,6 @@ def relaxed_ideal(instance: MilpData, scaling: IntegerScaling, seconds: float) -
         if (x := _relaxed_optimum(instance, model, objective, until)) is not None:
             totals[objective] = max(totals[objective], relaxed_minimum(scaling.rows, x)[objective])
     return np.floor(scaling.steps(totals)).astype(np.int64) if np.isfinite(totals).all() else None
-
-
-def relaxed_minimum(rows: Floats, x: Floats) -> Floats:
-    """`rows @ x`, less a wide allowance for the error of the LP that found `x`."""
-    return rows @ x - _LP_ERROR * (np.abs(rows) @ np.abs(x) + np.abs(rows).max(axis=1))
 
 
 def _relaxed_optimum(

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sourcebench.models.milp.activity import term_ranges
+from sourcebench.models.mip.activity import term_ranges
 from sourcebench.models.mip.highs_matrix import MatrixModel
 from sourcebench.models.numeric.arrays import Floats, Ints
 from sourcebench.models.numeric.jit import inlined_kernel

@@ -1,9 +1,4 @@
-"""Scales the objectives to integers ("steps"), all minimised, so that dominance is exact.
-
-An objective *moves in whole steps* if every value is a whole multiple of one unit, apart from a
-constant. Any other is *continuous*. Its steps are far below the solver's accuracy, and grow with
-the value as the spacing of floating-point numbers does.
-"""
+"""Finds which objectives move in whole steps, and scales the others."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -12,16 +7,10 @@ import numpy as np
 
 from sourcebench.models.core.point import signs
 from sourcebench.models.milp.instance import MilpData
-from sourcebench.models.milp.proof import MilpProof, from_steps, to_steps
-from sourcebench.models.numeric.arrays import Bools, Floats, Ints, frozen
+from sourcebench.models.mip.steps import SLACK, ObjectiveSteps
+from sourcebench.models.numeric.arrays import Floats, frozen
 from sourcebench.models.numeric.common_unit import common_unit
 
-UNBOUNDED = 2**52
-"""The number of steps that stands for infinity."""
-SLACK = 50
-"""A continuous objective's tolerance, in steps."""
-TIED_STEPS = 10
-"""Values of a continuous objective that differ by this many steps count as equal."""
 _DATA_ERROR = 2e-15
 _MIN_UNIT = 1e-13
 """Relative to the sum of the coefficients. A smaller unit would be lost in rounding errors."""
@@ -31,45 +20,14 @@ _MAX_COEFFICIENT_RATIO = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class IntegerScaling:
-    """A minimised objective value is `offset + step * (rows @ x)`."""
+class IntegerScaling(ObjectiveSteps):
+    """The totals are `rows @ x`."""
 
     rows: Floats
     """[objective, variable]. Whole numbers on integer variables, unless it is `continuous`."""
-    sign: Floats
-    offset: Floats
-    step: Floats
-    slack: Ints
 
-    @property
-    def continuous(self) -> Bools:
-        return self.slack > 0
-
-    @property
-    def is_finite(self) -> bool:
-        """Whether the front is sure to be finite."""
-        return bool(self.continuous.sum() <= 1)
-
-    @property
-    def top(self) -> Ints:
-        return np.full(len(self.step), UNBOUNDED)
-
-    def vectors(self, solutions: Floats) -> Ints:
-        """The integer objective vector of one solution, or of each row of `solutions`."""
-        return np.rint(self.steps(solutions @ self.rows.T)).astype(np.int64)
-
-    def steps(self, totals: Floats) -> Floats:
-        """From values of `rows @ x` to steps."""
-        return np.clip(to_steps(totals, self.continuous), -UNBOUNDED, UNBOUNDED)
-
-    def totals(self, vectors: Ints) -> Floats:
-        """From steps to values of `rows @ x`."""
-        finite = np.abs(vectors) < UNBOUNDED
-        totals = from_steps(vectors * finite, self.continuous)
-        return np.where(finite, totals, np.copysign(np.inf, vectors))
-
-    def proof(self, corners: Ints, engines: tuple[str, ...]) -> MilpProof:
-        return MilpProof(self.sign, self.offset, self.step, self.slack, corners, engines)
+    def totals_of(self, solutions: Floats) -> Floats:
+        return solutions @ self.rows.T
 
 
 def scale_to_integers(instance: MilpData) -> IntegerScaling:
@@ -80,7 +38,7 @@ def scale_to_integers(instance: MilpData) -> IntegerScaling:
         for each in minimised
     ]
     rows, offset, step, slack = (frozen(np.array(part)) for part in zip(*scaled, strict=True))
-    return IntegerScaling(rows, frozen(sign), offset, step, slack)
+    return IntegerScaling(frozen(sign), offset, step, slack, rows)
 
 
 def _in_whole_steps(

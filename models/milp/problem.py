@@ -14,14 +14,14 @@ from sourcebench.models.core.point import Point, Solution, signs
 from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.schema import FORMAT
-from sourcebench.models.milp.activity import box_minima, implied_bounds
 from sourcebench.models.milp.evaluation import MatrixEvaluator, is_number
 from sourcebench.models.milp.instance import MilpData
-from sourcebench.models.milp.integer_scaling import TIED_STEPS, IntegerScaling, scale_to_integers
-from sourcebench.models.milp.proof import RELATIVE_STEP, MilpProof
-from sourcebench.models.milp.resolution import Resolution
+from sourcebench.models.milp.integer_scaling import IntegerScaling, scale_to_integers
 from sourcebench.models.milp.solvers import EXACT_SOLVERS
+from sourcebench.models.mip.activity import box_minima, implied_bounds
 from sourcebench.models.mip.backends import check_backend
+from sourcebench.models.mip.resolution import Resolution
+from sourcebench.models.mip.step_proof import StepProof
 from sourcebench.models.numeric.arrays import Floats
 
 if TYPE_CHECKING:
@@ -149,11 +149,9 @@ class MilpInstance(MilpData, Problem):
 
     def ties(self, values: Floats) -> Floats:
         scaling = self.scaling
-        relative = RELATIVE_STEP * (values - scaling.sign * scaling.offset)
-        coarse = TIED_STEPS * np.hypot(scaling.step, relative)
         whole = np.maximum(self._sum_error + 1e-12 * np.abs(values), 1e-6 * scaling.step)
         whole = np.minimum(whole, scaling.step / 4)
-        return np.where(scaling.continuous, coarse, whole)
+        return np.where(scaling.continuous, scaling.continuous_ties(values), whole)
 
     @cached_property
     def _sum_error(self) -> Floats:
@@ -185,11 +183,11 @@ class MilpInstance(MilpData, Problem):
 
     @classmethod
     def read_proof(cls, document: Mapping[str, Any]) -> Proof | None:
-        kind = MilpProof if "relative_step" in document else BoundSetProof
+        kind = StepProof if "relative_step" in document else BoundSetProof
         return kind.from_document(document)
 
     def audit_proof(self, proof: Proof) -> str | None:
-        if isinstance(proof, MilpProof):
+        if isinstance(proof, StepProof):
             if not proof.has_same_scales(self.scaling):
                 return "scales are not the origins, steps and resolutions that the instance gives"
         elif not (self.scaling.is_finite and getattr(proof, "strict_steps", False)):

@@ -1,40 +1,22 @@
-"""Scales rows for a MIP solver, whose tolerances are absolute."""
+"""Scales an instance's rows and objectives for a MIP solver."""
 
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from sourcebench.models.milp.activity import entry_rows, term_ranges
 from sourcebench.models.milp.evaluation import ABSOLUTE_TOLERANCE
 from sourcebench.models.milp.instance import MilpData
 from sourcebench.models.milp.integer_scaling import IntegerScaling
+from sourcebench.models.mip.activity import entry_rows
 from sourcebench.models.mip.highs_matrix import MatrixModel
 from sourcebench.models.mip.program import row_tolerance
+from sourcebench.models.mip.row_scales import row_scales, without_negligible_terms
 from sourcebench.models.numeric.arrays import Bools, Floats
 
-_SMALL, _LARGE, _HUGE = 1e-2, 1e4, 1e6
-_NEGLIGIBLE = 1e-8
 _MAX_DIGITS = 5
 _CONTINUOUS_UNIT = 2.0**-22
 """It makes a continuous objective's smallest coefficient about 1."""
-
-
-def row_scales(matrix: Any) -> Floats:
-    """Powers of two that bring each row's coefficients between `_SMALL` and `_LARGE`.
-
-    If a row spans more than that, its small coefficients are kept visible to the solver.
-    """
-    scales = np.ones(matrix.shape[0])
-    if (rows := np.flatnonzero(np.diff(matrix.indptr))).size:
-        sizes, starts = np.abs(matrix.data), matrix.indptr[rows]
-        largest, smallest = np.maximum.reduceat(sizes, starts), np.minimum.reduceat(sizes, starts)
-        least = np.clip(largest, 1, _LARGE) / largest
-        most = np.clip(largest, _LARGE, _HUGE) / largest
-        scales[rows] = 2 ** np.rint(
-            np.log2(np.clip(_SMALL / np.maximum(smallest, 1e-99), least, most))
-        )
-    return scales
 
 
 def objective_scales(scaling: IntegerScaling) -> Floats:
@@ -55,12 +37,6 @@ def _rows_with_many_digits(matrix: Any, integer: Bools) -> Bools:
     return np.asarray((np.bincount(rows, has_more, count) > 0) & ~mixed)
 
 
-def spans_too_much(matrix: Any) -> bool:
-    """Whether some row's coefficients are too far apart for `row_scales` to fit them in."""
-    sizes = np.abs(matrix.data) * row_scales(matrix)[entry_rows(matrix)]
-    return bool(((sizes < _SMALL / 2) | (sizes > 2 * _LARGE)).any())
-
-
 def scaled_model(instance: MilpData) -> MatrixModel:
     """The constraints for a solver. Every solution of the instance satisfies them."""
     whole = instance.integer
@@ -73,11 +49,4 @@ def scaled_model(instance: MilpData) -> MatrixModel:
     widened = _rows_with_many_digits(instance.matrix, whole)
     row_lower[widened] -= row_tolerance(row_lower[widened])
     row_upper[widened] += row_tolerance(row_upper[widened])
-    # A solver would drop these terms in silence. Here the row is widened by all they can add.
-    tiny = np.abs(matrix.data) < _NEGLIGIBLE
-    rows, least, most = term_ranges(matrix, lower, upper)
-    row_lower -= np.bincount(rows[tiny], most[tiny], len(scales))
-    row_upper -= np.bincount(rows[tiny], least[tiny], len(scales))
-    matrix.data[tiny] = 0
-    matrix.eliminate_zeros()
-    return MatrixModel(matrix, row_lower, row_upper, lower, upper, whole)
+    return without_negligible_terms(MatrixModel(matrix, row_lower, row_upper, lower, upper, whole))

@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from sourcebench.models.mip.activity import box_minima
 from sourcebench.models.mip.highs_run import BASE_OPTIONS, run_highs, set_options
 from sourcebench.models.mip.result import SolveResult
 from sourcebench.models.numeric.arrays import Bools, Floats
@@ -74,6 +75,27 @@ def solve_matrices(
             break
     x = None if result.objective is None else np.array(highs.getSolution().col_value)
     return result, x, highs.getModelStatus() == _STATUS.kUnbounded
+
+
+def infeasibility_weights(model: MatrixModel, seconds: float, **options: Any) -> Floats | None:
+    """For an infeasible LP, `w` such that no `x` within the bounds has `w @ x` as large as needed.
+
+    It comes from a Farkas certificate, which is checked. None if HiGHS gives no such certificate.
+    """
+    if (highs := _loaded(np.zeros(len(model.lower)), model)) is None:
+        return None
+    set_options(highs, {**BASE_OPTIONS, "time_limit": seconds, "presolve": "off", **options})
+    with _ONE_AT_A_TIME:
+        run_highs(highs, None)
+        _, has_ray, ray = highs.getDualRay()
+    if has_ray:
+        used = np.flatnonzero(ray)
+        needed = ray[used] @ np.where(ray > 0, model.row_lower, model.row_upper)[used]
+        weights = ray @ model.matrix
+        weights[np.abs(weights) < 1e-14 * (np.abs(ray) @ abs(model.matrix))] = 0
+        if -box_minima(-weights[None], model.lower, model.upper)[0] < needed:
+            return np.asarray(weights)
+    return None
 
 
 def _loaded(costs: Floats, model: MatrixModel) -> Any:

@@ -9,3 +9,8 @@ MAX_REGIONS = Option(
     minimum=1,
     maximum=10_000_000,
 )
+RESOLUTION = Option(
+    "resolution",
+    "auto",
+    "how far apart points may be, as in 0.5,10 or 1%; auto is 0 if the front is sure to be finite",
+)

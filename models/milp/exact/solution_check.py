@@ -1,30 +1,15 @@
 """Turns a MIP solver's answer into a checked solution, or finds what must change in it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from sourcebench.models.core.errors import RejectedError, SourcebenchError
+from sourcebench.models.core.errors import RejectedError
 from sourcebench.models.milp.problem import MilpInstance
+from sourcebench.models.mip.region_program import Checked, Moves, TooManyStepsError
 from sourcebench.models.numeric.arrays import Bools, Floats
 
 _MAX_STEPS = 4e14
 _MIN_SECONDS = 1.0
 """For the LP, so that the incumbent of a solve that timed out is still completed."""
-
-Moves = tuple[Bools, Bools]
-
-
-class TooManyStepsError(SourcebenchError):
-    """Floating-point numbers cannot tell an objective's neighbouring values apart."""
-
-
-class Checked(NamedTuple):
-    x: Floats
-    is_valid: bool
-    """Whether `x` is feasible, and within the limits."""
-    moves: Moves | None
-    """The integer variables of which one must fall, or rise, in any better valid solution."""
 
 
 def checked_solution(

@@ -22,10 +22,11 @@ from solving import run_solver
 
 import sourcebench
 from sourcebench import InfeasibleError, Point, Run
-from sourcebench.models.milp.exact import epsilon_constraint, sweep
-from sourcebench.models.milp.exact import settings as trial
 from sourcebench.models.milp.exact.local_search import LocalSearch
 from sourcebench.models.mip import epsilon_constraint as shared_search
+from sourcebench.models.mip import front_search, sweep
+from sourcebench.models.mip import settings_trial as trial
+from sourcebench.models.mip.front_search import FrontSearch
 from sourcebench.models.mip.highs import HighsSolver
 from sourcebench.models.mip.result import SolveResult
 
@@ -193,16 +194,16 @@ def test_the_defaults_take_over_at_the_node_limit(mips_alone, monkeypatch):
 
 @pytest.mark.parametrize("instance", [knapsack(13, seed=5), knapsack(9, 3), mixed_knapsack()])
 def test_a_time_out_has_true_bounds_and_can_be_resumed(mips_alone, monkeypatch, instance):
-    expected, left, on_result = enumerated(instance), [2], epsilon_constraint._Search.on_result
+    expected, left, on_result = enumerated(instance), [2], FrontSearch.on_result
 
     def counted(*arguments):
         on_result(*arguments)
         left[0] -= 1
 
     with monkeypatch.context() as patch:
-        patch.setattr(epsilon_constraint, "_SECONDS_BEFORE_LP_BOUNDS", 0.0)
+        patch.setattr(front_search, "_SECONDS_BEFORE_RELAXING", 0.0)
         patch.setattr(sweep, "_FEW_SOLVES", math.inf)
-        patch.setattr(epsilon_constraint._Search, "on_result", counted)
+        patch.setattr(FrontSearch, "on_result", counted)
         patch.setattr(Run, "seconds_left", property(lambda run: 600.0 * (left[0] > 0)))
         cut = run_solver(instance, "highs")
     assert (cut.status, cut.stopped) == ("partial", "time-limit")

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from milp_cases import assignments, knapsack
 
-from sourcebench.models.milp.exact.lp_bounds import empty_boxes
-from sourcebench.models.milp.row_scaling import scaled_model
+from sourcebench.models.milp.exact.epsilon_constraint import _region_mip
 
 
 @pytest.mark.parametrize("objectives", [2, 3])
@@ -14,6 +13,6 @@ def test_the_boxes_are_empty_and_near_the_front(objectives):
         solutions[(instance.matrix @ solutions.T)[0] <= instance.row_upper]
     )
     ends = np.array([vectors.min(axis=0), vectors.min(axis=0) // 2])
-    boxes = np.array(list(empty_boxes(scaled_model(instance), instance.scaling, 0, ends, 60)))
+    boxes = np.array(_region_mip(instance, None, 0, False).relax(ends, 60).empty)
     assert len(boxes) > 30 and not (vectors < boxes[:, None]).all(axis=2).any()
     assert boxes[:, 0].max() > ends[0, 0]

@@ -12,13 +12,13 @@ from sourcebench.models.mip.program import finite_or_none, sparse_rows
 from sourcebench.models.numeric.arrays import Floats
 
 
-class Formulation:
+class MatrixFormulation:
     """`model.limit[i]` is an upper bound on `costs[i] @ x`, and at first infinite."""
 
     def __init__(self, scaled: MatrixModel, costs: Floats) -> None:
         assert scaled.integer is not None
         integer = scaled.integer
-        self.model = model = pyo.ConcreteModel(name="milp")
+        self.model = model = pyo.ConcreteModel(name="subproblem")
         bounds = list(zip(finite_or_none(scaled.lower), finite_or_none(scaled.upper), strict=True))
         model.x = pyo.Var(
             range(len(integer)),

@@ -1,12 +1,11 @@
-"""Reads, checks and writes the content of a `basnet` instance file."""
+"""Reads, checks and writes the keys for items, suppliers and offers in an instance file."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from sourcebench.models.basnet.instance import BasnetData
 from sourcebench.models.core.errors import InputError
+from sourcebench.models.core.offers import OfferData
 from sourcebench.models.core.schema import (
     Amount,
     InstanceSchema,
@@ -15,7 +14,6 @@ from sourcebench.models.core.schema import (
     distinct,
     matrix,
     nullable,
-    parse,
     vector,
 )
 from sourcebench.models.numeric.arrays import Floats
@@ -24,7 +22,7 @@ _RATES = ("defect_rate", "late_rate")
 _AXES = ("item", "supplier")
 
 
-class _BasnetSchema(InstanceSchema):
+class OfferSchema(InstanceSchema):
     items: Names
     suppliers: Names
     demand: list[Amount]
@@ -36,9 +34,8 @@ class _BasnetSchema(InstanceSchema):
     max_late_rate: list[Share | None] | None = None
 
 
-def read_fields(document: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a `BasnetData`, after checking them."""
-    stored = parse(_BasnetSchema, document)
+def read_offers(stored: OfferSchema, *, rates_need_limits: bool = True) -> dict[str, Any]:
+    """The fields of an `OfferData`, after checking them."""
     shape = len(stored.items), len(stored.suppliers)
 
     def table(field: str, missing: float) -> Floats:
@@ -60,7 +57,8 @@ def read_fields(document: Mapping[str, Any]) -> dict[str, Any]:
     for rate in _RATES:
         limit = f"max_{rate}"
         limits = getattr(stored, limit)
-        if (getattr(stored, rate) is None) != (limits is None):
+        is_unpaired = (getattr(stored, rate) is None) != (limits is None)
+        if is_unpaired and (rates_need_limits or limits is not None):
             given, absent = (rate, limit) if limits is None else (limit, rate)
             raise InputError(f"{given} is given without {absent}: give both, or neither.")
         fields[rate] = table(rate, np.nan)
@@ -75,7 +73,7 @@ def read_fields(document: Mapping[str, Any]) -> dict[str, Any]:
     return fields
 
 
-def write_fields(instance: BasnetData) -> dict[str, Any]:
+def write_offers(instance: OfferData) -> dict[str, Any]:
     document: dict[str, Any] = {
         "name": instance.name,
         "items": list(instance.items),

@@ -34,7 +34,7 @@ class _Resolution(Schema):
     certified: list[Annotated[float, Field(ge=0)]] | None
 
 
-class _MilpKeys(Schema):
+class _StepKeys(Schema):
     model_config = ConfigDict(extra="ignore")
 
     relative_step: Literal[1e-8]  # type: ignore[valid-type]
@@ -42,7 +42,7 @@ class _MilpKeys(Schema):
 
 
 @dataclass(frozen=True, eq=False)
-class MilpProof(BoundSetProof):
+class StepProof(BoundSetProof):
     """An objective with `slack` is continuous. With two or more of those it is never complete."""
 
     requested_resolution: Floats | None = None
@@ -50,7 +50,7 @@ class MilpProof(BoundSetProof):
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> Self | None:
-        proof, resolution = super().from_document(document), parse(_MilpKeys, document).resolution
+        proof, resolution = super().from_document(document), parse(_StepKeys, document).resolution
         if proof is None or resolution is None:
             return proof
         given = vector("resolution.requested", resolution.requested, len(proof.step), "objective")
@@ -94,7 +94,7 @@ class MilpProof(BoundSetProof):
     def merge(self, other: Self) -> Self:
         merged = super().merge(other)
         asked = [getattr(each, "requested_resolution", None) for each in (other, self)]
-        if not isinstance(merged, MilpProof):
+        if not isinstance(merged, StepProof):
             return merged
         latest = next((each for each in asked if each is not None), None)
         return replace(merged, requested_resolution=latest)

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from sourcebench.models.milp.exact.exclusion import Part
-from sourcebench.models.milp.exact.settings import DEFAULT, work_of
-from sourcebench.models.milp.formulation import Formulation
 from sourcebench.models.mip.backends import open_solver
+from sourcebench.models.mip.exclusion import Part
 from sourcebench.models.mip.highs_matrix import MatrixModel
+from sourcebench.models.mip.matrix_formulation import MatrixFormulation
 from sourcebench.models.mip.result import SolveResult
+from sourcebench.models.mip.settings_trial import DEFAULT, work_of
 from sourcebench.models.numeric.arrays import Floats
 
 
 class BackendModel:
     def __init__(self, scaled: MatrixModel, costs: Floats, backend: str) -> None:
-        self._built = built = Formulation(scaled, costs)
+        self._built = built = MatrixFormulation(scaled, costs)
         self._solver = open_solver(built.model, backend)
         self._columns = self._solver.columns(built.variables)
         self._costs, self._part = costs[0], Part(scaled.lower, scaled.upper)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sourcebench.models.core.errors import InputError, short_repr
-from sourcebench.models.milp.integer_scaling import IntegerScaling
+from sourcebench.models.mip.steps import ObjectiveSteps
 from sourcebench.models.numeric.arrays import Floats, Ints
 
 _DEFAULTS = {2: "1%", 3: "5%", 4: "10%"}
@@ -18,7 +18,7 @@ _MIN_SLACKS = 10
 class Resolution:
     """For each objective, an amount or a percentage of its range over the points found so far."""
 
-    def __init__(self, text: str, scaling: IntegerScaling) -> None:
+    def __init__(self, text: str, scaling: ObjectiveSteps) -> None:
         self._scaling, count = scaling, len(scaling.step)
         if text.lower() == "auto":
             text = "0" if scaling.is_finite else _DEFAULTS.get(count, _COARSEST)

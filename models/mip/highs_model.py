@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sourcebench.models.milp.exact.exclusion import Part
-from sourcebench.models.milp.exact.settings import DEFAULT, PLAIN, SettingsTrial, work_of
+from sourcebench.models.mip.exclusion import Part
 from sourcebench.models.mip.highs_matrix import MatrixModel, solve_matrices
 from sourcebench.models.mip.result import SolveResult
+from sourcebench.models.mip.settings_trial import DEFAULT, PLAIN, SettingsTrial, work_of
 from sourcebench.models.numeric.arrays import Floats
 
 
@@ -32,10 +32,7 @@ class HighsModel:
         options: dict[str, Any] | None = None,
         on_incumbent: Callable[[Floats], None] | None = None,
     ) -> tuple[SolveResult, Floats | None]:
-        model = self._model._replace(lower=part.lower, upper=part.upper)
-        if part.cuts:
-            rows, least = map(np.array, zip(*part.cuts, strict=True))
-            model = model.with_rows(rows, least, np.full(len(least), np.inf))
+        model = part.of(self._model)
 
         def attempt(options: dict[str, Any], x: Floats | None) -> tuple[SolveResult, Floats | None]:
             seconds, x = deadline - time.monotonic(), x if self._has_integers else None

@@ -9,25 +9,16 @@ from typing import Any, Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
-from sourcebench.models.milp.exact.exclusion import Part, parts_with_a_move
-from sourcebench.models.milp.exact.highs_model import HighsModel
-from sourcebench.models.milp.exact.solution_check import (
-    Checked,
-    TooManyStepsError,
-    checked_solution,
-)
-from sourcebench.models.milp.integer_scaling import TIED_STEPS, UNBOUNDED
-from sourcebench.models.milp.problem import MilpInstance
-from sourcebench.models.milp.row_scaling import (
-    objective_scales,
-    row_scales,
-    scaled_model,
-    spans_too_much,
-)
+from sourcebench.models.mip.exclusion import Part, branches, parts_with_a_move
 from sourcebench.models.mip.highs_matrix import MatrixModel
+from sourcebench.models.mip.highs_model import HighsModel
+from sourcebench.models.mip.lp_bounds import empty_boxes
 from sourcebench.models.mip.program import row_tolerance
+from sourcebench.models.mip.region_program import Checked, RegionProgram, TooManyStepsError
 from sourcebench.models.mip.result import SolveResult
+from sourcebench.models.mip.row_scales import row_scales
 from sourcebench.models.mip.search_regions import RegionResult
+from sourcebench.models.mip.steps import TIED_STEPS, UNBOUNDED
 from sourcebench.models.numeric.arrays import Floats, Ints
 
 _SECONDS_BEFORE_INCUMBENTS = 5.0
@@ -56,7 +47,7 @@ class LoadedModel(Protocol):
 def _load(scaled: MatrixModel, costs: Floats, backend: str | None) -> LoadedModel:
     if backend is None:
         return HighsModel(scaled, costs)
-    from sourcebench.models.milp.exact.backend_model import BackendModel  # Pyomo is slow to import
+    from sourcebench.models.mip.backend_model import BackendModel  # Pyomo is slow to import
 
     return BackendModel(scaled, costs, backend)
 
@@ -69,25 +60,23 @@ class RegionMip:
     """
 
     def __init__(
-        self, instance: MilpInstance, backend: str | None, goal: int, efficient: bool
+        self, program: RegionProgram, backend: str | None, goal: int, efficient: bool
     ) -> None:
         """Without a `backend`, HiGHS gets the matrices directly.
 
         With `efficient`, a second MIP always makes sure that a solution is non-dominated.
         """
-        self._instance, self._scaling = instance, instance.scaling
+        self._program, self._scaling = program, program.scaling
         self._goal, self._efficient = goal, efficient
-        self._scale, scaled = objective_scales(self._scaling), scaled_model(instance)
-        self._costs = self._scale[:, None] * self._scaling.rows
+        self._scale, scaled = program.scale, program.model
+        self._costs = self._scale[:, None] * program.rows
         self._model, self._whole = (
             _load(scaled, self._costs, backend),
             Part(scaled.lower, scaled.upper),
         )
-        self.is_badly_scaled = any(map(spans_too_much, (instance.matrix, csr_array(self._costs))))
         self._optima = np.empty((0, len(self._scale)), dtype=np.int64)
         self._limits, self._deadline = np.full(len(self._scale), np.inf), 0.0
         self.on_incumbent: Callable[[Floats], None] | None = None
-        """Gets solutions during a long solve, so that they are kept if the process is killed."""
 
     def solve(
         self, region: Ints, known: Floats | None, seconds: float, goal: int | None = None
@@ -108,6 +97,12 @@ class RegionMip:
                 best = self._non_dominated(best)
             self._optima = np.vstack([self._optima, scaling.vectors(best)])
         return RegionResult([] if best is None else [best], [box], self._model.work - work)
+
+    def relax(self, ends: Ints, seconds: float) -> RegionResult:
+        """Bounds from the LP relaxation, unless the model is too badly scaled to trust them."""
+        if self._program.is_badly_scaled:
+            return RegionResult([], [])
+        return RegionResult([], list(empty_boxes(self._program, self._goal, ends, seconds)))
 
     def _set_problem(self, costs: Floats, limits: Floats) -> None:
         self._limits, tolerance = limits, self._tolerance(limits)
@@ -130,10 +125,11 @@ class RegionMip:
                 best, value = found, self._value(found, goal)
             if self._allows(result, found, goal):
                 bound = max(bound, self._safe_bound(goal, result.bound))
-            if result.ending != "optimal" or not (checked and checked.moves):
+            if result.ending != "optimal" or raw is None or not (checked and checked.moves):
                 unfinished.append(bound)
             elif bound < value - slack // 2:
-                rest = parts_with_a_move(part, checked.x, *checked.moves)
+                rest = branches(part, raw, checked.fractional)
+                rest = rest or parts_with_a_move(part, np.rint(raw), *checked.moves)
                 parts += [(each, bound) for each in rest]
         return best, min((each for each in unfinished if each < value - slack // 2), default=value)
 
@@ -144,7 +140,8 @@ class RegionMip:
 
         On badly scaled rows it always does, and takes the weaker answer.
         """
-        start = best if part is self._whole else None
+        known = best if part is self._whole else None
+        start = None if known is None else self._program.start(known)
         at_once = best is None and not self._efficient
         report_from = time.monotonic() + (0.0 if at_once else _SECONDS_BEFORE_INCUMBENTS)
 
@@ -159,9 +156,9 @@ class RegionMip:
             result, raw = self._model.solve(part, start, self._deadline, options, on_incumbent)
             incumbent = raw if incumbent is None else incumbent
             failed = result.bound == -math.inf and time.monotonic() < self._deadline
-            if not failed and self._allows(result, start, goal):
+            if not failed and self._allows(result, known, goal):
                 answers.append((result, incumbent if result.ending == "stopped" else raw))
-                if result.ending == "stopped" or not self.is_badly_scaled:
+                if result.ending == "stopped" or not self._program.is_badly_scaled:
                     break
         failure = SolveResult("stopped", None, -math.inf), incumbent
         return min(answers, key=lambda answer: answer[0].bound, default=failure)
@@ -170,8 +167,8 @@ class RegionMip:
         """A solution that is at least as good as `x` in all objectives, and best in their sum."""
         scaling, sizes = self._scaling, np.abs(self._costs).max(axis=1)
         costs = (self._costs / np.where(sizes > 0, sizes, 1.0)[:, None]).sum(axis=0)
-        self._set_problem(costs * row_scales(csr_array(costs[None])), scaling.rows @ x)
-        _, raw = self._model.solve(self._whole, x, self._deadline)
+        self._set_problem(costs * row_scales(csr_array(costs[None])), scaling.totals_of(x))
+        _, raw = self._model.solve(self._whole, self._program.start(x), self._deadline)
         if raw is None or not (checked := self._checked(raw, None)).is_valid:
             return x
         change = scaling.vectors(checked.x) - scaling.vectors(x)
@@ -179,7 +176,7 @@ class RegionMip:
 
     def _checked(self, raw: Floats, goal: int | None) -> Checked:
         seconds = self._deadline - time.monotonic()
-        return checked_solution(self._instance, raw, goal, self._limits, seconds)
+        return self._program.checked(raw, goal, self._limits, seconds)
 
     def _allows(self, result: SolveResult, x: Floats | None, goal: int) -> bool:
         """Whether the solver's bound agrees with the valid solution `x`, if there is one."""

@@ -1,6 +1,6 @@
 import pytest
 
-from sourcebench.models.milp.exact.settings import DEFAULT, PLAIN, SettingsTrial, work_of
+from sourcebench.models.mip.settings_trial import DEFAULT, PLAIN, SettingsTrial, work_of
 
 
 @pytest.mark.parametrize("coefficients", [100, 10**6])

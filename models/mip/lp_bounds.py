@@ -5,26 +5,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sourcebench.models.milp.feasibility import relaxed_minimum
-from sourcebench.models.milp.integer_scaling import IntegerScaling
-from sourcebench.models.milp.row_scaling import objective_scales
-from sourcebench.models.mip.highs_matrix import MatrixModel, minimise
+from sourcebench.models.mip.highs_matrix import minimise
+from sourcebench.models.mip.region_program import RegionProgram
 from sourcebench.models.numeric.arrays import Floats, Ints
 
+_LP_ERROR = 1e-5
 _LPS_PER_OBJECTIVE = 64
 _GOLDEN = (1 + 5**0.5) / 2
 
 
-def empty_boxes(
-    model: MatrixModel, scaling: IntegerScaling, goal: int, ends: Ints, seconds: float
-) -> Iterator[Ints]:
+def relaxed_minimum(rows: Floats, x: Floats) -> Floats:
+    """`rows @ x`, less a wide allowance for the error of the LP that found `x`."""
+    return rows @ x - _LP_ERROR * (np.abs(rows) @ np.abs(x) + np.abs(rows).max(axis=1))
+
+
+def empty_boxes(program: RegionProgram, goal: int, ends: Ints, seconds: float) -> Iterator[Ints]:
     """Boxes `y < u` without a solution, from ε bounds spread between the two vectors `ends`."""
-    deadline, count, scale = (
-        time.monotonic() + seconds,
-        len(scaling.step),
-        objective_scales(scaling),
-    )
-    costs: Floats = scale[:, None] * scaling.rows
+    model, scaling, rows, scale = program.model, program.scaling, program.rows, program.scale
+    deadline, count = time.monotonic() + seconds, len(rows)
+    costs: Floats = scale[:, None] * rows
     best, worst = scaling.totals(ends)
     unlimited = np.full(count, np.inf)
     relaxed = model._replace(integer=None).with_rows(costs, -unlimited, unlimited)
@@ -39,5 +38,5 @@ def empty_boxes(
         limited = relaxed._replace(row_upper=np.r_[model.row_upper, scale * scaling.totals(box)])
         ending, x = minimise(costs[goal], limited, left, dual_feasibility_tolerance=1e-9)
         if ending == "optimal" and x is not None:
-            box[goal] = np.floor(scaling.steps(relaxed_minimum(scaling.rows, x))[goal])
+            box[goal] = np.floor(scaling.steps(relaxed_minimum(rows, x))[goal])
             yield box

@@ -1,14 +1,10 @@
 """The values that a row's terms can take within the variables' bounds."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from sourcebench.models.numeric.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from sourcebench.models.milp.instance import MilpData
-    from sourcebench.models.mip.highs_matrix import MatrixModel
 
 _PASSES = 4
 
@@ -30,8 +26,11 @@ def box_minima(costs: Floats, lower: Floats, upper: Floats) -> Floats:
     return np.asarray((costs * best).sum(axis=1))
 
 
-def implied_bounds(model: "MatrixModel | MilpData") -> tuple[Floats, Floats]:
-    """The variables' lower and upper bounds, tightened by what single rows imply."""
+def implied_bounds(model: Any) -> tuple[Floats, Floats]:
+    """The variables' lower and upper bounds, tightened by what single rows imply.
+
+    `model` has the fields of a `MatrixModel`.
+    """
     matrix, lower, upper = model.matrix, model.lower.copy(), model.upper.copy()
     for _ in range(_PASSES):
         rows, least, most = term_ranges(matrix, lower, upper)

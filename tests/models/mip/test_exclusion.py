@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sourcebench.models.milp.exact.exclusion import Part, parts_with_a_move
+from sourcebench.models.mip.exclusion import Part, parts_with_a_move
 
 
 @given(st.integers(0, 10**6))

@@ -1,12 +1,12 @@
-"""The order in which the regions of a `milp` instance are solved."""
+"""The order in which the search regions are solved."""
 
 import numpy as np
 
 from sourcebench.models.core.budget import POLICY_SECONDS
 from sourcebench.models.core.run import Run
-from sourcebench.models.milp.integer_scaling import UNBOUNDED, IntegerScaling
 from sourcebench.models.mip.epsilon_constraint import Subproblem
 from sourcebench.models.mip.search_regions import SearchRegions
+from sourcebench.models.mip.steps import UNBOUNDED, ObjectiveSteps
 from sourcebench.models.numeric.arrays import Ints
 
 _SECONDS_BEFORE_SPREADING = 10.0
@@ -25,7 +25,7 @@ class Sweep:
     """
 
     def __init__(
-        self, regions: SearchRegions, scaling: IntegerScaling, run: Run, goal: int
+        self, regions: SearchRegions, scaling: ObjectiveSteps, run: Run, goal: int
     ) -> None:
         self._scaling = scaling
         self._regions, self._run, self._goal = regions, run, goal

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sourcebench.models.mip.highs_matrix import MatrixModel
 from sourcebench.models.numeric.arrays import Bools, Floats
 
 
@@ -14,6 +15,23 @@ class Part(NamedTuple):
     upper: Floats
     cuts: tuple[tuple[Floats, float], ...] = ()
     """Each `(a, b)` stands for `a @ x >= b`."""
+
+    def of(self, model: MatrixModel) -> MatrixModel:
+        """`model`, limited to this part."""
+        model = model._replace(lower=self.lower, upper=self.upper)
+        if not self.cuts:
+            return model
+        rows, least = map(np.array, zip(*self.cuts, strict=True))
+        return model.with_rows(rows, least, np.full(len(least), np.inf))
+
+
+def branches(part: Part, x: Floats, column: int | None) -> list[Part]:
+    """The two parts on either side of the fractional `x[column]`. None if it is not inside."""
+    if column is None or not part.lower[column] < x[column] < part.upper[column]:
+        return []
+    lower, upper = part.lower.copy(), part.upper.copy()
+    lower[column], upper[column] = np.ceil(x[column]), np.floor(x[column])
+    return [part._replace(lower=lower), part._replace(upper=upper)]
 
 
 def parts_with_a_move(part: Part, x: Floats, down: Bools, up: Bools) -> list[Part]:
