@@ -1,0 +1,1 @@
+"""The `tender` problem: `basnet` with the commercial terms of a real tender."""
