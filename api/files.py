@@ -57,7 +57,8 @@ def convert(*tables: PathLike | PyomoModel, name: str | None = None, **options: 
     """Reads spreadsheets or a model into `.instance`, with a `.summary` of what was understood.
 
     Args:
-        *tables: The paths of CSV, TSV or xlsx files, or one model in any form that `load` takes.
+        *tables: The paths of CSV, TSV, xlsx, xls or ods files, or one model in any form that
+            `load` takes.
         name: The instance's name; by default the first table's, or the model's.
         **options: The command's flags, as in `where={"Project": "P-12"}, decimal="comma"`.
     """

@@ -62,6 +62,12 @@ def currency_of(code: str) -> str | None:
     return _BY_LOCALE.get((mark.rstrip(".").replace("\uffe5", "¥"), region), mark) or None
 
 
+def currency_in(shown: str, iso_code: str | None) -> str | None:
+    """`currency_of` for the text that a cell displays, and the ISO code stored with it."""
+    found = _CURRENCY.search(re.sub(r"[\d\s.,()-]+", " ", shown[:255]).strip())
+    return found[0] if found and iso_code not in _BY_LOCALE.values() else iso_code or None
+
+
 def is_meaningful(code: str) -> bool:
     code = code[:255]
     return bool(_PERCENT.fullmatch(code) or _PADDED.fullmatch(code) or currency_of(code))

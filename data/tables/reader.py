@@ -1,4 +1,4 @@
-"""Reads a CSV, TSV or xlsx file. The format is detected from the content, not the name."""
+"""Reads a text table or a workbook. The format is detected from the content, not the name."""
 
 from pathlib import Path
 
@@ -6,12 +6,11 @@ from sourcebench.data.formats.files import format_suffix, read_bytes
 from sourcebench.data.tables.delimited import read_delimited
 from sourcebench.data.tables.encodings import decode
 from sourcebench.data.tables.grid import MAX_TABLE_BYTES, Grid
-from sourcebench.data.tables.workbook import read_workbook
+from sourcebench.data.tables.workbook import is_workbook, read_workbook
 from sourcebench.models.core.errors import InputError
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password",
     b"%PDF-": "a PDF",
     b"<": "a web page or XML",
 }
@@ -28,7 +27,7 @@ def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start) and (start != b"<" or content.rstrip().endswith(b">")):
             raise InputError(f"{source}: is {kind}. Save it as a plain xlsx or CSV file.")
-    if content.startswith(b"PK\x03\x04"):
+    if is_workbook(content):
         grids = read_workbook(content, source)
     else:
         text, notes = decode(content, source, encoding)

@@ -7,7 +7,7 @@ import sys
 import zipfile
 
 import pytest
-from spreadsheets import LONG, save, save_workbook
+from spreadsheets import LONG, ods_cell, save, save_ods, save_workbook, save_xls
 
 import sourcebench
 from sourcebench.data.formats.json_limits import MAX_DEPTH, check_shape
@@ -100,6 +100,10 @@ FILES = {
     "corner.xlsx": (far_cell("XFD1048576"), "row 1,048,576 and column XFD"),
     "sparse.xlsx": (far_cell("ZZ100000"), "row 100,000 and column ZZ"),
     "text.xlsx": (repeated_text, "too much text"),
+    "rows.ods": (lambda p: save_ods(p, ods_cell(1), repeats=2**20), "row 1,048,576 and column A"),
+    "cells.ods": (lambda p: save_ods(p, ods_cell(1, 16_000), repeats=400_000), "row 400,000"),
+    "text.ods": (lambda p: save_ods(p, ods_cell("x" * 10**5, 99), repeats=999), "too much text"),
+    "sparse.xls": (lambda p: save_xls(p, {(65_535, 255): 1}), "row 65,536 and column IV"),
     "bomb.xlsx": (lambda p: with_part(p, SHEET, lambda c: [c, *[b" " * 2**20] * 257]), "unpacks"),
     "deep.xlsx": (lambda p: with_part(p, SHEET, lambda c: [b"<a>" * 10**6]), "nested too deeply"),
     "entities.xlsx": (

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import struct
+import zipfile
 
 import xlsxwriter
 
@@ -98,6 +100,54 @@ def save_workbook(path, sheets, finish=lambda workbook: None):
                 sheet.write_row(number, 0, row)
         finish(workbook)
     return path
+
+
+def ods_cell(value, repeats=1):
+    kind = "string" if isinstance(value, str) else f'float" office:value="{value}'
+    return (
+        f'<table:table-cell office:value-type="{kind}" table:number-columns-repeated="{repeats}">'
+        f"<text:p>{value}</text:p></table:table-cell>"
+    )
+
+
+def save_ods(path, cells, repeats=1):
+    """One sheet with one row, which is the XML of its `cells`."""
+    content = (
+        '<office:document-content><office:body><office:spreadsheet><table:table table:name="S">'
+        f'<table:table-row table:number-rows-repeated="{repeats}">{cells}</table:table-row>'
+        "</table:table></office:spreadsheet></office:body></office:document-content>"
+    )
+    return save_zip(path, {"content.xml": content})
+
+
+def save_zip(path, parts):
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+def save_xls(path, cells, password=False):
+    """One sheet of numbers by position. None is a formula as xlwt writes it, with no result."""
+
+    def record(kind, data=b""):
+        return struct.pack("<HH", kind, len(data)) + data
+
+    def cell(position, value):
+        start = struct.pack("<HHH", *position, 0)
+        if value is None:
+            return record(0x06, start + b"\3\0\0\0\0\0\xff\xff" + bytes(6) + b"\3\0\x1e\1\0")
+        return record(0x203, start + struct.pack("<d", value))
+
+    def part(kind, records):
+        return record(0x809, struct.pack("<HH12x", 0x600, kind)) + records + record(0x0A)
+
+    def book(length):
+        sheet = record(0x85, struct.pack("<I", length) + b"\0\0\1\0S")
+        return part(5, record(0x2F, bytes(6)) * password + record(0xE0, bytes(20)) + sheet)
+
+    sheet = part(16, b"".join(cell(*each) for each in cells.items()))
+    return save(path, book(len(book(0))) + sheet)
 
 
 def content_of(conversion):

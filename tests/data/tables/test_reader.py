@@ -149,7 +149,7 @@ def test_a_broken_cell_of_a_workbook_is_not_read_as_no_bid(tmp_path, spoil, show
         (LONG.replace("1250.5", "1,250.5"), "row 5, column J: .* beyond the header"),
         (LONG.encode("utf-16")[:-1], "not valid utf-16"),
         (LONG.replace("Alder", "Café").encode() + b"\xff", "UTF-8 with a few bytes"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "an .xls workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "not a valid xls workbook"),
         (b"<html><table></table></html>", "a web page"),
         (b"PK\x03\x04 and then nothing", "not a valid xlsx"),
     ],
