@@ -101,7 +101,7 @@ def find_conflict(instance: TenderData, seconds: float) -> tuple[list[Term], boo
 
 def is_infeasible(instance: TenderData, terms: Sequence[Term], seconds: float) -> bool | None:
     """Whether `terms` alone cannot be met. None if that is not decided within `seconds`."""
-    from sourcebench.models.tender.exact.feasibility import has_solution
+    from sourcebench.models.tender.feasibility import has_solution
 
     if seconds <= 0:
         return None

@@ -8,8 +8,8 @@ from sourcebench.models.core.run import Run
 from sourcebench.models.mip.front_search import FrontSearch, SubproblemSolver
 from sourcebench.models.mip.region_mip import RegionMip
 from sourcebench.models.tender.conflicts import no_solution
-from sourcebench.models.tender.exact.program import TenderProgram
 from sourcebench.models.tender.problem import TenderInstance
+from sourcebench.models.tender.program import TenderProgram
 from sourcebench.models.tender.scaling import ideal
 
 

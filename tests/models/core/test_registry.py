@@ -19,7 +19,7 @@ class NoHeuristics(Knapsack):
 
 def test_the_built_in_problems_come_first(site):
     site.register("mine", {ENTRY_POINTS: {"a-problem": "nowhere:Nothing"}})
-    assert problem_names() == ["basnet", "dea", "feng", "function", "milp", "a-problem"]
+    assert problem_names() == ["basnet", "dea", "feng", "function", "milp", "tender", "a-problem"]
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import numpy as np
 from sourcebench.models.mip.exclusion import Part, branches, parts_with_a_move
 from sourcebench.models.mip.highs_matrix import minimise
 from sourcebench.models.numeric.arrays import Bools, Floats
-from sourcebench.models.tender.exact.program import TenderProgram
 from sourcebench.models.tender.instance import TenderData
+from sourcebench.models.tender.program import TenderProgram
 
 
 def has_solution(instance: TenderData, needed: Bools, seconds: float) -> bool | None:
