@@ -24,7 +24,9 @@ _FIELD = re.compile(r"[^\t;|,]*|[^\t;|,]*\d,\d+[^\t;|,]*")
 _SAMPLE_LENGTH = 50_000
 
 
-def read_delimited(text: str, source: str, name: str, notes: list[str]) -> Grid:
+def read_delimited(
+    text: str, source: str, name: str, notes: list[str], delimiter: str | None = None
+) -> Grid:
     text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(
@@ -32,7 +34,8 @@ def read_delimited(text: str, source: str, name: str, notes: list[str]) -> Grid:
         )
     declared = _SEP_LINE.match(text)
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _count_fields(text, d))
+    delimiter = declared[1] if declared else delimiter
+    delimiter = delimiter or max(_DELIMITERS, key=lambda d: _count_fields(text, d))
     lines = max(text.count("\n"), text.count("\r"))
     # Excel pads a sheet with up to 2**20 empty rows, which cost nothing to skip.
     if lines > 2**21 or text.count(delimiter) > MAX_CELLS:
@@ -47,7 +50,7 @@ def read_delimited(text: str, source: str, name: str, notes: list[str]) -> Grid:
             if len(rows) > MAX_ROWS:
                 raise too_large_error(source, f"has {lines:,} rows")
     is_open = not text.rstrip(" ").endswith(("\n", "\r"))
-    return Grid(source, name, rows, delimiter, lacks_line_end=is_open, notes=notes)
+    return Grid(source, name, rows, delimiter, lacks_line_end=is_open, notes=notes, text=text)
 
 
 def _count_fields(text: str, delimiter: str) -> int:

@@ -130,6 +130,8 @@ class Grid:
     """Whether the last row lacks a line end, as it would in a truncated file."""
     notes: list[str] = field(default_factory=list)
     """What was assumed in reading it."""
+    text: str = field(default="", repr=False)
+    """A text file's content, for a reader that must split it in another way."""
 
 
 Book = Sequence[Grid]
