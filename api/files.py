@@ -1,17 +1,19 @@
 """Instances and fronts: from files, from generators, and back to files."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Protocol, cast
 
-from sourcebench.data.formats.files import write_json
+from sourcebench.data.formats.files import format_suffix, write_json, write_text
 from sourcebench.data.formats.fronts import front_to_document
 from sourcebench.data.formats.instances import instance_from_document
 from sourcebench.data.formats.milp.sources import is_model, is_pyomo_model
 from sourcebench.data.generators.generation import generate_instance
 from sourcebench.data.loading import load_instance
 from sourcebench.data.readers.conversion import Conversion, convert_model, convert_tables
+from sourcebench.data.tables.reader import is_table
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
@@ -87,10 +89,36 @@ def generate(problem: str, /, *, seed: int = 1, **sizes: Any) -> Problem:
     return generate_instance(problem, seed=seed, **sizes)
 
 
-def save(what: Problem | Front, path: PathLike) -> None:
-    """Writes `what`, an instance or a front, to `path` as JSON. A `.gz` name compresses it."""
+def save(
+    what: Problem | Front,
+    path: PathLike,
+    *,
+    csv: bool = False,
+    instance: InstanceLike | None = None,
+) -> None:
+    """Writes an instance or a front as JSON, or a front as CSV.
+
+    Args:
+        what: An instance or a front.
+        path: The file. A `.gz` name compresses it.
+        csv: Whether to write a front as a table, with a row per point and no bounds.
+        instance: The front's instance, for `csv`. With it, solutions are written more briefly.
+    """
     if not isinstance(what, Front | Problem):
         raise InputError(f"{short_repr(what)} cannot be saved: give an instance or a front.")
+    if csv:
+        from sourcebench.reports.tables.front_csv import front_csv
+
+        if not isinstance(what, Front):
+            raise InputError("csv=True is for a front. An instance is saved as JSON.")
+        write_text(Path(path), front_csv(what, None if instance is None else load(instance)))
+        return
+    if isinstance(what, Front) and is_table(Path(path)) and format_suffix(Path(path)) != ".txt":
+        warnings.warn(
+            f"{os.fspath(path)} is written as JSON, despite its name. For CSV, use solve --csv "
+            "FILE, or csv=True in Python.",
+            stacklevel=2,
+        )
     content = front_to_document(what) if isinstance(what, Front) else what.file_content()
     write_json(Path(path), content)
 

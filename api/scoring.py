@@ -18,6 +18,7 @@ from sourcebench.bench.scoring.score import Score, check_tolerance, score_front
 from sourcebench.bench.scoring.verification import Verification
 from sourcebench.data.formats.files import located, read_json
 from sourcebench.data.formats.fronts import front_from_document, front_to_document
+from sourcebench.data.readers.fronts import read_front
 from sourcebench.files import InstanceLike, PathLike, load
 from sourcebench.models.core.budget import Budget, parse_duration
 from sourcebench.models.core.errors import InfeasibleError, InputError, SourcebenchError, short_repr
@@ -44,7 +45,7 @@ def verify(
 
     Args:
         instance: An instance, or anything that `load` takes.
-        front: A `Front`, the path of a front file, or its content.
+        front: A `Front`, the path of a front file or a CSV table, or a file's content.
         reprove: Whether to check the bounds too, by solving again. The other arguments need it.
         solver: The exact solver for that; by default one other than the front's. `"auto"` also
             never runs the front's own.
@@ -59,7 +60,8 @@ def verify(
             "(reprove=True in Python), or leave them out."
         )
     budget = Budget.of(time_limit)
-    problem, document = load(instance), front_document(front)
+    problem = load(instance)
+    document = front_document(front, problem, to_verify=True)
     with naming_front(front):
         outcome = verification.verify(problem, document)
         outcome = with_claim_verified(problem, document, outcome) if outcome.ok else outcome
@@ -83,7 +85,8 @@ def score(
 
     Args:
         instance: An instance, or anything that `load` takes.
-        front: A `Front`, the path of a front file, or its content. Solutions are enough.
+        front: A `Front`, the path of a front file or a CSV table, or a file's content. Solutions
+            are enough.
         reference: Another such front. By default the stored one, which is solved if need be.
         reference_time_limit: The time for that solve; 2 hours by default.
         tolerance: The scaled distance within which a point counts as on the reference.
@@ -94,7 +97,9 @@ def score(
     seconds = None if reference_time_limit is None else parse_duration(reference_time_limit)
     check_figure_path(None if plot is None else Path(plot))
     problem = load(instance)
-    evaluated, document = evaluated_front(problem, front), front_document(front)
+    document = front_document(front, problem)
+    with naming_front(front):
+        evaluated = verification.reevaluate(problem, document)
     exact = _reference(problem, reference, seconds, on_progress, evaluated)
     if plot is not None:
         save_figure(front_figure(problem, {evaluated.solver: evaluated}, exact), Path(plot))
@@ -109,7 +114,7 @@ def score(
 
 def evaluated_front(instance: Problem, front: FrontLike) -> Front:
     """A front built from the solutions of `front`, ignoring all its claims."""
-    document = front_document(front)
+    document = front_document(front, instance)
     with naming_front(front):
         return verification.reevaluate(instance, document)
 
@@ -129,7 +134,7 @@ def _reference(
         if solved.stopped in ("crashed", "out-of-memory"):
             raise SourcebenchError(f"the solve for the reference failed: {solved.message}")
         return solved
-    document = front_document(given)
+    document = front_document(given, instance, to_verify=True)
     with naming_front(given):
         faults = verification.verify(instance, document).faults
         if faults:
@@ -143,7 +148,10 @@ def _reference(
     return reference
 
 
-def front_document(front: FrontLike) -> Mapping[str, Any]:
+def front_document(
+    front: FrontLike, instance: Problem | None = None, *, to_verify: bool = False
+) -> Mapping[str, Any]:
+    """A front file's content. With the `instance`, the file may also be a table."""
     if isinstance(front, Front):
         return front_to_document(front)
     if isinstance(front, Mapping):
@@ -152,7 +160,8 @@ def front_document(front: FrontLike) -> Mapping[str, Any]:
         raise InputError(
             f'front is {short_repr(front)}: give a path, a Front or {{"points": [...]}}.'
         )
-    return read_json(Path(front))
+    path = Path(front)
+    return read_json(path) if instance is None else read_front(path, instance, to_verify=to_verify)
 
 
 def naming_front(front: FrontLike) -> AbstractContextManager[None]:

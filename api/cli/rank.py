@@ -58,6 +58,7 @@ def command(
       sourcebench rank che-2015 --plot ranking.png
       sourcebench rank che-2015 --unit "Supplier 9" --plot weights.png
       sourcebench rank scorecard.csv --inputs Cost,Defects --outputs Warranty --classical
+      sourcebench rank numbers.txt --inputs B,C --outputs A --classical
       sourcebench rank made-up-suppliers --weights made-up-survey
     """
     from sourcebench.cli.weights import weighted

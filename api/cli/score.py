@@ -12,7 +12,7 @@ from sourcebench.cli import options, output
 def command(
     instance: options.Instance,
     front: Annotated[
-        Path, typer.Argument(metavar="FRONT", help="A front file; solutions are enough.")
+        Path, typer.Argument(metavar="FRONT", help="JSON or CSV; solutions are enough.")
     ],
     reference: Annotated[
         Path | None,
@@ -34,6 +34,7 @@ def command(
     Examples:
       sourcebench solve feng-airline --solver mots -o mots.json
       sourcebench score feng-airline mots.json --plot both.png
+      sourcebench score offers.csv my-front.csv
     """
     from sourcebench.reports.tables.fronts import score_table
 

@@ -35,7 +35,11 @@ def command(
     ] = False,
     memory_limit: options.MemoryLimit = None,
     file: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FRONT", help="Write the front here.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FRONT", help="Write the front, as JSON."),
+    ] = None,
+    csv_file: Annotated[
+        Path | None, typer.Option("--csv", metavar="FILE", help="Write its points as a CSV table.")
     ] = None,
     plot: options.Plot = None,
     plan_file: Annotated[
@@ -59,6 +63,7 @@ def command(
     Examples:
       sourcebench solve feng-airline
       sourcebench solve case.json --time-limit 10m -o front.json --plot front.png
+      sourcebench solve offers.xlsx --csv front.csv
       sourcebench solve offers.xlsx --max-suppliers 3 --plan orders.xlsx
       sourcebench solve case.json --solver mga --seed 1 --evaluations 5000
       sourcebench solve case.json --solver my_solver.py:first_half
@@ -70,7 +75,7 @@ def command(
     warnings.simplefilter("ignore", SolverWarning)  # it is printed below the table instead
     chosen = options.pairs("--set", settings)
     check_figure_path(plot)
-    options.check_outputs(file, plot, plan_file, inputs=[instance])
+    options.check_outputs(file, csv_file, plot, plan_file, inputs=[instance])
     problem = sourcebench.load(instance)
     choice = plan.choice(point, max_suppliers, at_most, at_least, best, unit)
     write_plan = plan.prepare(problem, choice, plan_file)
@@ -93,10 +98,12 @@ def command(
     try:
         if file is not None:
             sourcebench.save(front, file)
+        if csv_file is not None:
+            sourcebench.save(front, csv_file, csv=True, instance=problem)
     finally:  # hours of solving are not lost to a full disk
         _print(problem, front, as_json=as_json, every_row=every_row)
-    if file is not None:
-        output.note(f"Wrote {file}.")
+    for written in filter(None, (file, csv_file)):
+        output.note(f"Wrote {written}.")
     if front.status == "infeasible":
         raise InfeasibleError(front.message)
     if plot is not None:

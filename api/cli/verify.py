@@ -12,7 +12,7 @@ from sourcebench.cli import options, output
 
 def command(
     instance: options.Instance,
-    front: Annotated[Path, typer.Argument(metavar="FRONT", help="A file written by solve.")],
+    front: Annotated[Path, typer.Argument(metavar="FRONT", help="A front, as JSON or CSV.")],
     reprove: Annotated[
         bool, typer.Option("--reprove", help="Check the bounds too, by solving again.")
     ] = False,

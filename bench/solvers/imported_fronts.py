@@ -14,7 +14,8 @@ from pydantic import ConfigDict, Field
 
 from sourcebench.bench.solvers.placeholders import check_given, filled, names_in, options_in
 from sourcebench.bench.solvers.plugin import Plugin
-from sourcebench.data.formats.files import located, read_json
+from sourcebench.data.formats.files import located
+from sourcebench.data.readers.fronts import read_front
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.front import Front
 from sourcebench.models.core.problem import Problem
@@ -82,7 +83,7 @@ class ImportedFronts(Plugin):
                 f"name, {instance.name!r}, and {{seed}} is {seed}. Add the file, or correct the "
                 "pattern or the seeds."
             )
-        document = read_json(path)
+        document = read_front(path, instance)
         with located(path):
             if "format" in document:
                 check_format(document)

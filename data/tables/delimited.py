@@ -17,7 +17,7 @@ from sourcebench.data.tables.grid import (
 )
 from sourcebench.models.core.errors import InputError
 
-_DELIMITERS = "\t;|,"  # in order of preference: commas also occur inside numbers
+DELIMITERS = "\t;|,"  # in order of preference: commas also occur inside numbers
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _FIELD = re.compile(r"[^\t;|,]*|[^\t;|,]*\d,\d+[^\t;|,]*")
@@ -35,7 +35,7 @@ def read_delimited(
     declared = _SEP_LINE.match(text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else delimiter
-    delimiter = delimiter or max(_DELIMITERS, key=lambda d: _count_fields(text, d))
+    delimiter = delimiter or max(DELIMITERS, key=lambda d: _count_fields(text, d))
     lines = max(text.count("\n"), text.count("\r"))
     # Excel pads a sheet with up to 2**20 empty rows, which cost nothing to skip.
     if lines > 2**21 or text.count(delimiter) > MAX_CELLS:
