@@ -16,7 +16,7 @@ def command(
         list[Path],
         typer.Argument(
             metavar="TABLE...|MODEL",
-            help="CSV, TSV or xlsx files. Or a .mop, .mps or .lp file, or model.py:function.",
+            help="CSV files or workbooks. Or a .mop, .mps or .lp file, or model.py:function.",
         ),
     ],
     file: Annotated[

@@ -102,7 +102,7 @@ def _converted(sources: list[str], more: list[Path], given: dict[str, Any]) -> l
             )
         raise InputError(
             f"{sources[0]}: is not a table, but flags for reading one are given. Leave them out, "
-            "or end a table's name in .csv, .tsv or .xlsx."
+            "or end a table's name in .csv, .tsv, .xlsx, .xls or .ods."
         )
     conversions = {table: convert(table, *more, **given) for table in tables}
     for conversion in conversions.values():

@@ -22,7 +22,12 @@ from sourcebench.models.core.schema import FORMAT
 
 @runtime_checkable
 class TableReader(Protocol):
-    """A problem's `table_reader`: a `PlainTableReader`, or a module with the same members."""
+    """A problem's `table_reader`: a `PlainTableReader`, or a module with the same members.
+
+    A reader whose tables are another problem's, with more columns, names it in `EXTENDS`. It is
+    then preferred where both recognise a table. If the further columns turn out to change nothing,
+    its `convert` may return that problem as `problem`.
+    """
 
     SHAPE: str
     """The headers that it expects, in a few words, for error messages."""
@@ -52,8 +57,8 @@ class Conversion(Displayed):
         return str(self.path)
 
     def warn(self) -> Problem:
-        """Issues each of the summary's notes as a warning, and returns the instance."""
-        for note in self.summary.notes:
+        """Issues the summary's notes and warnings as Python warnings, and returns the instance."""
+        for note in (*self.summary.notes, *self.summary.warnings):
             warnings.warn(note, stacklevel=3)
         return self.instance
 
@@ -138,7 +143,7 @@ def convert_tables(paths: Sequence[Path], name: str | None = None, /, **given: A
         raise InputError(unknown("table option", option, known))
     options = {key: option.checked(given.get(key)) for key, option in known.items()}
     if not paths:
-        raise InputError("no table is given. Name a CSV, TSV or xlsx file.")
+        raise InputError("no table is given. Name a CSV file or a workbook.")
     if (problem := options["problem"]) is not None and problem not in readers:
         raise InputError("--problem has no table reader: " + unknown("problem", problem, readers))
     books = [read_grids(path, options["encoding"]) for path in dict.fromkeys(paths)]
@@ -163,8 +168,9 @@ def _recognise(
 ) -> str:
     """The one problem whose reader recognises the headers."""
     fitting = [p for p in readers if any(readers[p].recognises(b, Reading(options)) for b in books)]
-    if len(fitting) == 1:
-        return fitting[0]
+    extended = {getattr(readers[problem], "EXTENDS", None) for problem in fitting}
+    if len(widest := [problem for problem in fitting if problem not in extended]) == 1:
+        return widest[0]
     verdict = "fit several problems" if fitting else "do not show which problem is meant"
     shapes = "".join(f"\n  {name}: {readers[name].SHAPE}" for name in fitting or readers)
     raise headers_error(books[0], f"{verdict}. Add --problem with one of these:{shapes}")
@@ -172,9 +178,10 @@ def _recognise(
 
 def _check_options(options: Mapping[str, Any], problem: str, reader: TableReader) -> None:
     allowed = {each.name for each in (*COMMON_OPTIONS, *reader.OPTIONS)}
+    kind = options["problem"] or getattr(reader, "EXTENDS", problem)
     for name, value in options.items():
         if value and name not in allowed:
-            raise InputError(f"{flag(name)} does not apply to {problem} tables. Leave it out.")
+            raise InputError(f"{flag(name)} does not apply to {kind} tables. Leave it out.")
     for field in options["column"]:
         if field not in reader.FIELDS:
             raise InputError("--column names an " + unknown("field", field, reader.FIELDS))

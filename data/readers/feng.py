@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sourcebench.data.readers.bids import layouts
-from sourcebench.data.readers.bids.lines import NAME_FIELDS
 from sourcebench.data.readers.bids.offers import BID_OPTIONS, Offers
+from sourcebench.data.readers.bids.sheets import BidTables
+from sourcebench.data.readers.bids.vocabulary import HEADERS, NAME_FIELDS, PRICE_TERMS
 from sourcebench.data.readers.headers import Vocabulary, find_header
 from sourcebench.data.readers.matrix import read_matrix
 from sourcebench.data.readers.options import TableOption
@@ -20,10 +21,11 @@ _WAIT = "(wait|waiting|lead|delivery|response)(time|days)|waiting"
 _VOCABULARY = Vocabulary(
     {
         "service": ("services?", "servicename|process|task", "items?"),
-        **layouts.HEADERS,
+        **HEADERS,
         "wait": ("wait", _WAIT, "time|days|duration"),
         "max_price": ("maxprice", "(max|maximum|acceptable)(unit)?price|price(limit|cap|ceiling)"),
         "max_wait": ("maxwait", f"(max|maximum|acceptable)(wait|{_WAIT})|(wait|{_WAIT})limit"),
+        **PRICE_TERMS,
     },
     required=(("service", *NAME_FIELDS), ("supplier",), ("price",), ("wait",), ("demand",)),
 )
@@ -59,7 +61,9 @@ def recognises(book: Book, reading: Reading) -> bool:
 
 def convert(books: Sequence[Book], reading: Reading) -> dict[str, Any]:
     tables = [table for book in books for table in find_tables(book, _VOCABULARY, reading)]
-    offers = Offers(tables or required_tables(books[0], _VOCABULARY, reading), _layout, "service")
+    bids = BidTables(tables or required_tables(books[0], _VOCABULARY, reading))
+    offers = Offers(bids, _layout, "service", _NUMBER_FIELDS)
+    offers.prices.exchange.finish()
     offers.require("wait")
     content: dict[str, Any] = {
         "suppliers": offers.suppliers,

@@ -18,13 +18,18 @@ class Vocabulary:
     """The headers that a reader knows.
 
     Each field has regular expressions for `match_key(header)`, the most certain first. A header row
-    must have one field from each group of `required`.
+    must have one field from each group of `required`. With `joined`, the table is one of several
+    with different columns, so a --column whose header it lacks is meant for another.
     """
 
     def __init__(
-        self, fields: Mapping[str, Sequence[str]], required: Sequence[Sequence[str]] = ()
+        self,
+        fields: Mapping[str, Sequence[str]],
+        required: Sequence[Sequence[str]] = (),
+        *,
+        joined: bool = False,
     ) -> None:
-        self.fields, self.required = fields, required
+        self.fields, self.required, self.joined = fields, required, joined
         ranked = sorted(
             (rank, order, name, pattern)
             for order, (name, patterns) in enumerate(fields.items())
@@ -93,6 +98,7 @@ def read_header(grid: Grid, index: int, vocabulary: Vocabulary, reading: Reading
             if vocabulary.match(stacked) and not labels[cell.column].startswith(("(", "[")):
                 labels[cell.column] = stacked
     given = {name: find_label(labels, header) for name, header in reading.options["column"].items()}
+    given = {name: found for name, found in given.items() if found or not vocabulary.joined}
     known = {column for columns in given.values() for column in columns}
     ranked: dict[str, dict[int, list[int]]] = {}
     for column, label in enumerate(labels):

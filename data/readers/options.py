@@ -4,7 +4,7 @@ The command line imports this module to print its help, so it must not import Nu
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, get_args, get_origin
@@ -86,6 +86,13 @@ def flag(name: str, value: str | None = None) -> str:
         plain = not any(each in '"$`\\!' for each in value)
         value = f'"{value}"' if plain else "'" + value.replace("'", "'\\''") + "'"
     return f"{typed} {value}"
+
+
+def use_or_ignore(header: str, fields: Sequence[str]) -> str:
+    """The sentence that settles a column: the flag for each field that it may hold, or --ignore."""
+    uses = " or ".join(flag("column", f"{field}={header}") for field in fields)
+    ignore = f"{flag('ignore', header)} to leave it out."
+    return f"Add {uses} to use it, or {ignore}" if uses else f"Add {ignore}"
 
 
 def ignore_row(number: int) -> str:

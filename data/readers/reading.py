@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -56,6 +56,8 @@ class Summary:
     """The rows and sheets that were not read, by the reason."""
     notes: list[str]
     """What was assumed."""
+    warnings: list[str] = field(default_factory=list, kw_only=True)
+    """What the tables hold that was not used, and may bear on the result."""
 
     def lines(self) -> list[str]:
         """The summary as `sourcebench convert` prints it."""
@@ -67,6 +69,27 @@ class Summary:
             f"Columns ignored: {listed(self.ignored, 40) or 'none'}",
             *(f"Left out, {reason}: {listed(places)}" for reason, places in self.left_out.items()),
             *(f"Note: {note}" for note in self.notes),
+            *(f"Warning: {warning}" for warning in self.warnings),
+        ]
+
+
+class _Messages:
+    """The first message on each topic, with a count of the others."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, str] = {}
+        self._counts: Counter[str | None] = Counter()
+
+    def add(self, text: str, topic: str | None) -> None:
+        self._first.setdefault(topic or text, text)
+        self._counts[topic] += 1
+
+    def texts(self) -> list[str]:
+        return [
+            f"{text} The same goes for {more:,} more."
+            if (more := self._counts[topic] - 1) > 0
+            else text
+            for topic, text in self._first.items()
         ]
 
 
@@ -78,10 +101,11 @@ class Reading:
         self.counts: dict[str, int] = {}
         self.headers: dict[str, None] = {}
         """The columns that were seen. Those that are not used count as ignored."""
+        self.found_headers: set[str] = set()
+        """Headers of --column and --where that one of several joined tables has."""
         self._left_out: dict[str, list[str]] = {}
         self._questions: dict[str, str] = {}
-        self._notes: dict[str, str] = {}
-        self._repeats: Counter[str | None] = Counter()
+        self._notes, self._warnings = _Messages(), _Messages()
         self._used: dict[str, dict[str, None]] = {}
         self._shapes: dict[str, str] = {}
         self._ignored = {_normalised(name): name for name in options["ignore"]}
@@ -134,15 +158,16 @@ class Reading:
         used = {name: list(headers) for name, headers in self._used.items()}
         ignored = [h for h in self.headers if not any(h in each for each in self._used.values())]
         notes = [note for grid in grids for note in grid.notes]
-        for topic, text in self._notes.items():
-            more = self._repeats[topic] - 1
-            notes.append(f"{text} The same goes for {more:,} more." if more > 0 else text)
-        return Summary(tables, self.counts, used, ignored, self._left_out, notes)
+        notes, warnings = notes + self._notes.texts(), self._warnings.texts()
+        return Summary(tables, self.counts, used, ignored, self._left_out, notes, warnings=warnings)
 
     def note(self, text: str, topic: str | None = None) -> None:
         """Notes an assumption. Of many on one `topic`, the first is printed, with their count."""
-        self._notes.setdefault(topic or text, text)
-        self._repeats[topic] += 1
+        self._notes.add(text, topic)
+
+    def warn(self, cell: Cell, text: str, topic: str | None = None) -> None:
+        """Stores a warning, which is shown beside the result. `topic` is as for `note`."""
+        self._warnings.add(f"{cell.place}: {text}", topic)
 
     def record_sheet(self, grid: Grid, shape: str) -> None:
         """Records that a sheet was read, and in which layout."""

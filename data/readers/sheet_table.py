@@ -1,15 +1,15 @@
 """Finds the tables in a file, and selects their columns and rows by the user's options."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
 from sourcebench.data.readers.headers import Header, Vocabulary, find_header, read_header
-from sourcebench.data.readers.options import flag, ignore_row
+from sourcebench.data.readers.options import flag, ignore_row, use_or_ignore
 from sourcebench.data.readers.reading import Reading, match_key
 from sourcebench.data.tables.grid import Book, Cell, Grid, Row, column_name
-from sourcebench.data.tables.numbers import is_number
+from sourcebench.data.tables.numbers import is_amount, is_number
 from sourcebench.models.core.errors import InputError, listed, short_repr, unknown
 
 _TOTAL = re.compile(
@@ -91,16 +91,15 @@ class SheetTable:
             ]
             if near:
                 field = missing[near[-1]]
+                fields = [each for each in missing.values() if each.endswith(field)]
                 self.reading.ask(
                     self.header.row[column],
-                    f"{short_repr(label)} may be the {field}. Add "
-                    f"{flag('column', f'{field}={label}')} to use it, "
-                    f"or {flag('ignore', label)} to leave it out.",
+                    f"{short_repr(label)} may be the {field}. {use_or_ignore(label, fields)}",
                 )
 
     def find(self, name: str, option: str) -> list[int]:
-        """The columns with a header that the user gave in `option`."""
-        if found := self.header.find(name):
+        """The columns with a header that the user gave in `option`, unless another table has it."""
+        if (found := self.header.find(name)) or name in self.reading.found_headers:
             return found
         headers = filter(None, self.header.labels)
         raise self.header.row.error(f"{option} names an {unknown('header', name, headers)}")
@@ -111,9 +110,9 @@ class SheetTable:
         reading.headers |= dict.fromkeys(filter(None, self.header.labels))
         filters = []
         for name, values in reading.options["where"].items():
-            column = self.find(name, "--where")[0]
-            self.record_use("--where", column)
-            filters.append((column, {" ".join(value.casefold().split()) for value in values}))
+            for column in self.find(name, "--where")[:1]:
+                self.record_use("--where", column)
+                filters.append((column, {" ".join(value.casefold().split()) for value in values}))
         for row in self.body:
             if reading.options["ignore"] and reading.ignores(f"row {row.number}"):
                 reading.leave_out("by --ignore", row)
@@ -170,8 +169,8 @@ def check_filters(tables: Sequence[SheetTable]) -> None:
     for name, values in tables[0].reading.options["where"].items():
         present: dict[str, str] = {}
         for table in tables:
-            column = table.find(name, "--where")[0]
-            present |= {row[column].text.casefold(): row[column].text for row in table.body}
+            for column in table.find(name, "--where")[:1]:
+                present |= {row[column].text.casefold(): row[column].text for row in table.body}
         for value in values:
             if " ".join(value.casefold().split()) not in present:
                 choices = [text for text in present.values() if text][:1000]
@@ -181,8 +180,20 @@ def check_filters(tables: Sequence[SheetTable]) -> None:
                 )
 
 
-def choose_sheets(book: Book, reading: Reading, fits: Callable[[Grid], bool]) -> list[Grid]:
-    """The sheets that hold the main table: the one that fits, or those the user names."""
+def has_amounts(rows: Sequence[Row], columns: Iterable[int] | None = None) -> bool:
+    """Whether those columns, by default all, hold any number other than 0."""
+    if columns is None:
+        return any(is_amount(cell) for row in rows for cell in row)
+    return any(is_amount(row[column]) for column in columns for row in rows)
+
+
+def choose_sheets(
+    book: Book,
+    reading: Reading,
+    fits: Callable[[Grid], bool],
+    is_filled_in: Callable[[Grid], bool] = lambda grid: has_amounts(grid.rows),
+) -> list[Grid]:
+    """The sheets of the main table: those named, or else the one that fits and is no blank form."""
     named = {name.casefold() for name in reading.options["sheet"]}
     fitting = [grid for grid in book if fits(grid)]
     fitting = [grid for grid in fitting if len(book) == 1 or not reading.ignores(grid.name)]
@@ -191,6 +202,8 @@ def choose_sheets(book: Book, reading: Reading, fits: Callable[[Grid], bool]) ->
     if any(grid.name.casefold() in named for grid in book):
         return []
     fitting = [grid for grid in fitting if not grid.hidden]
+    if len(fitting) > 1:
+        fitting = list(filter(is_filled_in, fitting)) or fitting
     if len(fitting) > 1:
         choices = listed(flag("sheet", grid.name) for grid in fitting)
         raise InputError(
@@ -203,8 +216,14 @@ def choose_sheets(book: Book, reading: Reading, fits: Callable[[Grid], bool]) ->
 def find_tables(book: Book, vocabulary: Vocabulary, reading: Reading) -> list[SheetTable]:
     """The tables of one file that have the vocabulary's required columns."""
     headers = {grid.source: find_header(grid, vocabulary, reading) for grid in book}
-    grids = choose_sheets(book, reading, lambda grid: not headers[grid.source].missing)
-    return [page for grid in grids for page in _pages(headers[grid.source], vocabulary, reading)]
+
+    def is_filled_in(grid: Grid) -> bool:
+        header = headers[grid.source]
+        body = grid.rows[header.index + 1 :]
+        return has_amounts(body, header.columns.get("price"))
+
+    grids = choose_sheets(book, reading, lambda g: not headers[g.source].missing, is_filled_in)
+    return [page for grid in grids for page in pages(headers[grid.source], vocabulary, reading)]
 
 
 def required_tables(book: Book, vocabulary: Vocabulary, reading: Reading) -> list[SheetTable]:
@@ -222,7 +241,7 @@ def required_tables(book: Book, vocabulary: Vocabulary, reading: Reading) -> lis
     raise header.missing_error(*header.missing)
 
 
-def _pages(header: Header, vocabulary: Vocabulary, reading: Reading) -> list[SheetTable]:
+def pages(header: Header, vocabulary: Vocabulary, reading: Reading) -> list[SheetTable]:
     """Splits a sheet into tables wherever its header is repeated."""
     grid, start = header.grid, header.index
     titles = {tuple(cell.text for cell in row.filled()) for row in grid.rows[:start]}

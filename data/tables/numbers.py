@@ -6,17 +6,15 @@ from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from sourcebench.data.tables.grid import Cell, Grid
+from sourcebench.data.tables.currencies import CURRENCY, currency_code, usual_currency
+from sourcebench.data.tables.grid import Cell, FormattedNumber, Grid
 from sourcebench.models.core.errors import InputError, short_repr
 from sourcebench.models.core.schema import LARGEST_NUMBER
 
-_CODES = "USD|EUR|GBP|CAD|AUD|NZD|CHF|JPY|CNY|RMB|INR|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|TWD|KRW"
-_CURRENCY = rf"(?:US|CA?|AU?|NZ|HK|NT|R|S)?\$|[€£¥₹₩₽₺₪₫₱฿₦]|{_CODES}|kr\.?|zł|Kč|Rs\.?|Fr\."
-_CURRENCY_SYMBOLS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹"}
 _NUMBER = re.compile(
-    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner_sign>[-+(]?) ?"
+    rf"(?P<sign>[-+]?) ?(?P<before>{CURRENCY})? ?(?P<inner_sign>[-+(]?) ?"
     r"(?P<digits>[0-9.,][0-9.,' ]*?)(?:E(?P<exponent>[-+]?[0-9]{1,3}))?"
-    rf"(?: ?/ ?(?P<denominator>[0-9]+(?:[.,][0-9]{{1,2}})?))? ?(?P<after>%|{_CURRENCY})?"
+    rf"(?: ?/ ?(?P<denominator>[0-9]+(?:[.,][0-9]{{1,2}})?))? ?(?P<after>%|{CURRENCY})?"
     r"(?P<end>[-)]?)",
     re.IGNORECASE,
 )
@@ -28,7 +26,7 @@ _DIGITS = {
     for mark, group in (".,", ",.")
 }
 _ABSENT = re.compile(
-    rf"(?:{_CURRENCY})? ?[-\u2013\u2014]* ?(?:{_CURRENCY})?|n[./]? ?[abq]\.?|#n/a|null|none"
+    rf"(?:{CURRENCY})? ?[-\u2013\u2014]* ?(?:{CURRENCY})?|n[./]? ?[abq]\.?|#n/a|null|none"
     r"|no[ -]?(?:bid|offer|quote|price|response)\.?|did not (?:bid|quote)|declined"
     r"|not (?:provided|bid|quoted|offered|available|applicable|submitted)",
     re.IGNORECASE,
@@ -72,8 +70,8 @@ def _parse(text: str) -> _Parsed | None:
             plain = re.sub(f"[^0-9{mark}]", "", digits).replace(",", ".")
             value = float(f"{plain}E{exponent}") / denominator
             values[mark] = -value if negative else value
-    currency = (match["before"] or ("" if percent else match["after"]) or "").upper()
-    return _Parsed(values, _CURRENCY_SYMBOLS.get(currency, currency) or None) if values else None
+    currency = match["before"] or (None if percent else match["after"])
+    return _Parsed(values, currency and currency_code(currency)) if values else None
 
 
 def is_number(cell: Cell) -> bool:
@@ -83,6 +81,23 @@ def is_number(cell: Cell) -> bool:
 
 def is_percentage(cell: Cell) -> bool:
     return type(cell.value) is not float and cell.text.endswith("%")
+
+
+def is_amount(cell: Cell) -> bool:
+    """Whether a cell holds a number other than 0."""
+    if not isinstance(cell.value, str):
+        return cell.value != 0
+    return bool(cell.value and (parsed := _parse(cell.value)) and any(parsed.values.values()))
+
+
+def currency_of(cell: Cell) -> str | None:
+    """The currency that a number's text or its cell format shows."""
+    value = cell.value
+    if isinstance(value, str):
+        parsed = None if _PLAIN.fullmatch(value) else _parse(value)
+        return parsed.currency if parsed else None
+    mark = value.currency if isinstance(value, FormattedNumber) else None
+    return mark and currency_code(mark)
 
 
 def is_absent(cell: Cell) -> bool:
@@ -105,12 +120,9 @@ class UnitCheck:
                 "Write the whole column with % signs, or none of it."
             )
 
-    def check_currency(self, cell: Cell, what: str, stated: str = "") -> None:
-        """`stated` is the currency that another cell gives for this one."""
-        text = cell.value
-        parsed = _parse(text) if isinstance(text, str) and not _PLAIN.fullmatch(text) else None
-        currency = stated.upper() or (parsed.currency if parsed else None)
-        if currency and not is_absent(cell):
+    def check_currency(self, cell: Cell, what: str) -> None:
+        if mark := currency_of(cell):
+            currency = usual_currency(mark)
             first, other = self._currency = self._currency or (currency, cell)
             if currency != first:
                 raise cell.error(
@@ -190,7 +202,7 @@ class NumberReader:
         if len(self._marks) == 1:
             return values[next(iter(self._marks))]
         # In a comma-separated file, 1.234 and $1,234 almost always use a decimal point.
-        usual = "," not in text or parsed.currency in ("$", "£")
+        usual = "," not in text or parsed.currency in ("$", "USD", "GBP")
         if self._comma_separated and usual and not self._marks:
             return values["."]
         raise cell.error(

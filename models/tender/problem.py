@@ -31,6 +31,7 @@ _CHECK_SECONDS = 2.0
 class TenderInstance(TenderData, Problem):
     """What to order from whom, under the commercial terms of a tender."""
 
+    table_reader = "sourcebench.data.readers.tender"
     problem: ClassVar[str] = "tender"
     title: ClassVar[str] = "basnet with fixed costs, minimum orders, price breaks and other terms"
     exact_solvers = solvers.EXACT_SOLVERS

@@ -6,72 +6,34 @@ times the quantity.
 """
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from bisect import bisect
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 
+from sourcebench.data.readers.bids.terms import Terms, named_field, read_columns
+from sourcebench.data.readers.bids.tiers import quantities_in_header
+from sourcebench.data.readers.bids.vocabulary import SUPPLIER_VOCABULARY
 from sourcebench.data.readers.options import flag
-from sourcebench.data.readers.reading import checked_name
+from sourcebench.data.readers.reading import checked_name, match_key
 from sourcebench.data.readers.sheet_table import SheetTable
+from sourcebench.data.tables.currencies import currency_alone, split_currency
 from sourcebench.data.tables.grid import Cell, Row, column_name
 from sourcebench.data.tables.numbers import is_absent, is_number
 from sourcebench.models.core.errors import listed, short_repr
 
-_NUMBER = "(no|nr|nbr|num|number|id)"
-HEADERS = {
-    "supplier": (
-        "supplier",
-        "(supplier|vendor|bidder|contractor|provider|tenderer|offeror)s?(name)?",
-        "(company|firm|seller)(name)?",
-        f"(supplier|vendor|bidder|contractor)(code|{_NUMBER})",
-    ),
-    "price": (
-        "(unit)?prices?",
-        "(biditem|item|bid|quoted|offered|net)?unit(bid)?(price|cost|rate)(amount|bid)?|unitbid"
-        "|(bid|quoted|offer|offered|net)price|(price|cost)(each|perunit)",
-        "cost|rate|bid|quote",
-    ),
-    "demand": (
-        "demand",
-        "(biditem|item|bid|est|estimated|approx|approximate|plan|contract|annual|required|total"
-        "|order)?(quantity|quantities|qty|quan|quant|demand)(required|needed)?",
-        "volume|required|requirement",
-    ),
-    "extension": (
-        "ext|extension|(ext|extended|total|line|bid|item)(price|amount|cost|total|bid)"
-        "|extensionamount|total|amount",
-    ),
-    "code": (f"(pay|bid)?(item|product|material|part)(code|{_NUMBER})|(bid)?code|sku|payitem",),
-    "description": (
-        "(pay|bid)?(item|product|material|work|service)?(description|desc)(ofwork|ofitem)?",
-        f"spec(ification)?(ref|section|{_NUMBER})?description",
-    ),
-    "line": (
-        f"(bid)?line(item)?{_NUMBER}?|(biditem)?seq(uence)?{_NUMBER}?|pos|position",
-        f"{_NUMBER}|ref{_NUMBER}?",
-    ),
-    "section": ("(section|schedule)(title|name|description)?", f"(section|schedule|lot){_NUMBER}?"),
-    "alternate": ("(alt|alternate|alternative)(bid)?(code)?",),
-    "unit": ("units?|uo?fm|uom|um|units?ofmeasure(ment)?|measure(ment)?unit|measure",),
-    "currency": ("currency",),
-    "project": (
-        f"(project|proposal|contract|tender|solicitation|job|rfq|rfp){_NUMBER}?|bid{_NUMBER}"
-        "|(controlsectionjob)?csj",
-        "(project|proposal|contract|tender|job|bid)(name|title)",
-    ),
-    "remark": (f"notes?|comments?|remarks?|spec(ification)?(ref|section|{_NUMBER})?|category",),
-}
-"""The headers that all tables of bids share."""
-
 _NOT_A_BIDDER = re.compile(
     r"\b(estimated?|estimates|budget(ed)?|average|avg|median|mean|baseline|benchmark|variance"
     r"|difference|savings?|engineer'?s|eng(r|ineer)?\.? est|opinion of|last year|prior year)\b"
+    r"|\b(should.?cost|(list|target|reference|last|previous|current) (price|cost))\b"
     r"|^(engineer|est|ee|opc|min|max|minimum|maximum|(grand |sub)?total|target|previous|current"
+    r"|spread|range|delta|diff|gap|sum|std\.? ?dev|cheapest"
     r"|(low|lowest|high|highest|best)( bid| bidder)?)\W*( ?(unit )?(price|cost))?$",
     re.IGNORECASE,
 )
 _NOT_A_PRICE = re.compile(
     r"\b(weight|year|date|rank|stock|lead time|days|discount|tax|vat|moq|size|index|row|page"
-    r"|capacity|qty|quantity|count|score|rating)\b|%|^unnamed|\b(id|no\.?|number|code)$",
+    r"|capacity|qty|quantity|count|score|rating|surcharge|rebate|fees?|charges?|duty)\b|%"
+    r"|^unnamed|\b(id|no\.?|number|code)$",
     re.IGNORECASE,
 )
 _NOT_A_NAME = re.compile(
@@ -81,6 +43,14 @@ _NOT_A_NAME = re.compile(
     re.IGNORECASE,
 )
 _MALFORMED_PRICE = re.compile(r"[#=$€£]|[0-9][0-9.,]*( |$|/[a-z])|nan$|inf$", re.IGNORECASE)
+_PRICE_ELSEWHERE = re.compile(
+    r"(tb[acd]|poa|pending|included|incl\.?)$|(see|call|on request)\b", re.I
+)
+_OTHER_PRICE = re.compile(
+    "(list|gross|base|catalog(ue)?|pack|case|box|carton)(unit)?(price|cost)"
+    "|(unit)?(price|cost)(per)?([0-9]+0|hundred|thousand|dozen)(units|pcs|pieces)?"
+    "|(price|cost)(per)?(pack|case|box|carton)"
+)
 _SUFFIX = re.compile(
     r"(.+?)[\s_:-]+\(?(?:((?:unit[ _])?(?:price|cost))"
     r"|extension|ext\.?|total|amount|(?:total|extended)[ _](?:price|cost|amount))\)?",
@@ -96,6 +66,38 @@ class Bidder:
     name: str = ""
     """Empty if each row names its supplier, in the columns `named_in`."""
     named_in: Sequence[int] = ()
+    own: dict[int, str] = field(default_factory=dict)
+    """Its further columns, each with its header less the bidder's name."""
+    shared: dict[int, str] = field(default_factory=dict)
+    """The further columns of an item, which hold for every bidder."""
+    heading: list[Cell] = field(default_factory=list)
+    """The header of its prices, then the other cells above its columns."""
+    terms: Terms = field(default_factory=Terms)
+
+    def read_terms(self, table: SheetTable, fields: Collection[str]) -> None:
+        self.terms = read_columns(table, self.own, fields)
+        for found in read_columns(table, self.shared, fields).series.values():
+            # A limit in an item's column, such as Min Qty, may be the buyer's and not an offer's.
+            for series in found:
+                is_meant = series.is_certain or series.field == "pack_size"
+                if is_meant and (series.field != "capacity" or "capacity" in _given(table)):
+                    self.terms.add(series)
+
+
+def _given(table: SheetTable) -> Collection[str]:
+    return table.reading.options["column"]
+
+
+def _heading(table: SheetTable, span: Sequence[int]) -> list[Cell]:
+    header = table.header
+    labels = [header.row[n]._replace(value=header.label(n)) for n in span]
+    return labels + [row[n] for row in table.above[-12:] for n in span if row[n].text]
+
+
+def _labels(table: SheetTable, taken: Collection[int]) -> dict[int, str]:
+    """The header of each column that is not `taken`."""
+    width = max([len(table.header.labels), *map(len, table.body)])
+    return {n: table.header.label(n) for n in range(width) if n not in taken}
 
 
 def is_bidder(table: SheetTable, cell: Cell, name: str) -> bool:
@@ -108,22 +110,42 @@ def is_bidder(table: SheetTable, cell: Cell, name: str) -> bool:
 
 
 def long_layout(table: SheetTable, number_fields: Sequence[str]) -> list[Bidder]:
-    if "price" not in table.header.columns:
+    header = table.header
+    _find_other_price(table)
+    if "price" not in header.columns:
         table.check_headers()
-        raise table.header.missing_error("price")
-    table.record_use("supplier", *table.columns("supplier"))
+        raise header.missing_error("price")
+    names = table.columns("supplier")
+    table.record_use("supplier", *names)
     found = {name: table.column(name) for name in number_fields}
     columns = {name: column for name, column in found.items() if column is not None}
-    if len(extensions := table.header.columns.get("extension", [])) == 1:
+    if len(extensions := header.columns.get("extension", [])) == 1:
         columns["extension"] = extensions[0]
-    return [Bidder(columns, named_in=table.columns("supplier"))]
+    heading = [header.row[columns["price"]]._replace(value=header.label(columns["price"]))]
+    own = _labels(table, {*names, *columns.values()})
+    return [Bidder(columns, named_in=names, own=own, heading=heading)]
+
+
+def _find_other_price(table: SheetTable) -> None:
+    """Takes a list price, or the first of several tiers' prices, if no other is the unit price."""
+    if "price" in _given(table):
+        return
+    header = table.header
+    labels = {n: text for n, text in enumerate(header.labels) if not table.reading.ignores(text)}
+    tiers = {n: span[0] for n, text in labels.items() if (span := quantities_in_header(text))}
+    prices = [n for n in header.columns.get("price", []) if n not in tiers]
+    keys = {n: match_key(split_currency(text)[0]) for n, text in labels.items() if n not in tiers}
+    prices = prices or [n for n, key in keys.items() if _OTHER_PRICE.fullmatch(key)]
+    prices = prices or sorted(tiers, key=tiers.__getitem__)[:1]
+    if prices := prices or header.columns.get("break_price", [])[:1]:
+        header.columns["price"] = prices
 
 
 def wide_layout(table: SheetTable) -> list[Bidder]:
     """A price column per supplier, headed with its name."""
     table.check_headers()
     demand = table.column("demand")
-    assert demand is not None  # it is a required field
+    shared = {} if demand is None else {"demand": demand}
     header, reading = table.header, table.reading
     width = max([len(header.labels), *map(len, table.body)])
     known = header.known.union(*map(header.find, reading.options["where"]))
@@ -139,13 +161,17 @@ def wide_layout(table: SheetTable) -> list[Bidder]:
     names = {column: match[1] for column, match in suffixed.items() if match and match[2]}
     stems = set(names.values())
     extensions = {m[1]: n for n, m in suffixed.items() if m and not m[2] and m[1] in stems}
+    names = {n: names.get(n, label) for n, label in priced.items() if n not in extensions.values()}
+    own = _columns_named_after(table, names, {*known, *extensions.values()})
+    of_items = {n: header.label(n) for n in sorted(header.known - priced.keys() - {demand})}
     bidders = []
-    for column, label in priced.items():
-        cell, name = header.row[column], names.get(column, label)
+    for column, name in names.items():
+        cell, label = header.row[column], priced[column]
         unnamed = not cell.text
-        if column in extensions.values() or (unnamed and column == 0) or reading.ignores(label):
+        is_further = any(column in columns for columns in own.values())
+        if is_further or (unnamed and column == 0) or reading.ignores(label):
             continue
-        misplaced = column < demand < max(priced) or _NOT_A_PRICE.search(
+        misplaced = column < (demand or 0) < max(priced) or _NOT_A_PRICE.search(
             label[:200].replace("_", " ")
         )
         if (unnamed or misplaced) and not reading.confirms(
@@ -156,36 +182,61 @@ def wide_layout(table: SheetTable) -> list[Bidder]:
             extension = {"extension": extensions[name]} if name in extensions else {}
             table.record_use("price", column)
             table.record_use("extension", *extension.values())
-            bidders.append(
-                Bidder({"price": column, "demand": demand, **extension}, checked_name(cell, name))
-            )
+            columns, heading = {"price": column, **shared, **extension}, _heading(table, [column])
+            name = checked_name(cell, name)
+            bidders.append(Bidder(columns, name, (), own.get(column, {}), of_items, heading))
     reading.raise_questions()
     if not bidders and table.body:
         raise header.missing_error("supplier", "price")
     return bidders
 
 
+def _columns_named_after(
+    table: SheetTable, names: dict[int, str], taken: Collection[int]
+) -> dict[int, dict[int, str]]:
+    """For the price column of each bidder, its further columns, such as `Ostra MOQ`."""
+    prices = {split_currency(name)[0].casefold(): column for column, name in names.items()}
+    own: dict[int, dict[int, str]] = {}
+    for column, label in _labels(table, taken).items():
+        for gap in re.finditer(r"[\s_:-]+", label[:200]):
+            before, after = label[: gap.start()], label[gap.end() :]
+            for name, rest in ((before, after), (after.strip("()"), before)):
+                price = prices.get(name.casefold(), column)
+                is_known = named_field(rest, SUPPLIER_VOCABULARY) or _NOT_A_PRICE.search(rest)
+                is_further = column not in names or (is_known and not table.reading.keeps(label))
+                if price != column and is_further:
+                    own.setdefault(price, {})[column] = rest
+    return own
+
+
 def _holds_prices(cells: Sequence[Cell]) -> bool:
     """Malformed prices count too, so that they are reported and the bidder is not dropped."""
     if any(map(is_number, cells)):
         return True
-    return all(is_absent(cell) or _MALFORMED_PRICE.match(cell.text) for cell in cells)
+    texts = [cell.text for cell in cells if not is_absent(cell)]
+    if texts and all(map(currency_alone, texts)):
+        return False
+    return all(_MALFORMED_PRICE.match(text) or _PRICE_ELSEWHERE.match(text) for text in texts)
 
 
 def paired_layout(table: SheetTable) -> list[Bidder]:
     """A row of bidders above repeated columns such as "Unit Price, Extension"."""
     table.check_headers()
     found = table.header.columns
-    prices, demands = found["price"], found["demand"]
-    if len(demands) != len(prices):
+    prices, demands = found["price"], found.get("demand", [])
+    if demands and len(demands) != len(prices):
         demands = [demands[0]] * len(prices) if table.column("demand") is not None else []
-    extensions = set(found.get("extension", ()))
+    extensions = found.get("extension", [])
     side = -1 if prices[0] - 1 in extensions and prices[-1] + 1 not in extensions else 1
-    groups = [
-        {"price": price, "demand": demand}
-        | ({"extension": price + side} if price + side in extensions else {})
-        for price, demand in zip(prices, demands, strict=True)
-    ]
+    groups = [{"price": price} for price in prices]
+    for group, demand in zip(groups, demands, strict=False):
+        group["demand"] = demand
+    for group, end in zip(groups, [*prices[1:], prices[-1] + _block_width(prices)], strict=True):
+        # Terms such as a discount may stand between a unit price and its extension.
+        later = range(group["price"] + 1, end) if len(extensions) == len(prices) else []
+        for column in (group["price"] + side, *(later if side == 1 else [])):
+            if column in extensions:
+                group.setdefault("extension", column)
     separate_demands = len(set(demands)) > 1
     spans = [
         [n for name, n in group.items() if separate_demands or name != "demand"] for group in groups
@@ -194,8 +245,9 @@ def paired_layout(table: SheetTable) -> list[Bidder]:
     if row is None:
         raise table.header.missing_error("supplier")
     _ask_about_unpaired_extensions(table, row, spans, side)
+    *blocks, shared = _further_columns(table, spans, demands)
     bidders = []
-    for group, span in zip(groups, spans, strict=True):
+    for group, span, own in zip(groups, spans, blocks, strict=True):
         cell = _name_over(row, span)
         table.reading.headers[cell.text or table.header.label(span[0])] = None
         if not any(_has_amount(each[n]) for each in table.body for n in span if n not in demands):
@@ -209,8 +261,35 @@ def paired_layout(table: SheetTable) -> list[Bidder]:
             table.reading.record_use("supplier", cell.text)
             for name, column in group.items():
                 table.record_use(name, column)
-            bidders.append(Bidder(group, cell.text))
+            heading = _heading(table, [*span, *own])
+            bidders.append(Bidder(group, cell.text, (), own, shared, heading))
     return bidders
+
+
+def _block_width(starts: Sequence[int]) -> int:
+    """How many columns the last bidder has, taken to be as many as the one before it."""
+    return starts[-1] - starts[-2] if len(starts) > 1 else 4
+
+
+def _further_columns(
+    table: SheetTable, spans: Sequence[Sequence[int]], demands: Sequence[int]
+) -> list[dict[int, str]]:
+    """The other columns of each bidder, and last those of the item."""
+    labels = _labels(table, {*demands, *(n for span in spans for n in span)})
+    starts = [min(span) for span in spans]
+    repeats: dict[str, list[int]] = {}
+    for column, label in labels.items():
+        repeats.setdefault(match_key(label), []).append(column)
+    blocks: list[dict[int, str]] = [{} for _ in range(len(spans) + 1)]
+    for columns in repeats.values():
+        for count, column in enumerate(columns):
+            owner = bisect(starts, column) - 1
+            if len(columns) == len(spans) > 1:
+                owner = count
+            elif column >= starts[-1] + _block_width(starts):
+                owner = -1
+            blocks[owner][column] = labels[column]
+    return blocks
 
 
 def _ask_about_unpaired_extensions(
@@ -256,7 +335,10 @@ def _row_of_bidders(table: SheetTable, spans: Sequence[Sequence[int]]) -> Row | 
     candidates = []
     for row in table.above[-12:]:
         cells = [cell for span in spans if (cell := _name_over(row, span)).text]
-        names = [cell for cell in cells if not is_number(cell)]
+        names = [cell for cell in cells if not is_number(cell) and not currency_alone(cell.text)]
+        label = row.filled()[0]
+        if label.column < spans[0][0] and named_field(label.text, SUPPLIER_VOCABULARY):
+            continue
         if 2 * len(names) > len(spans) or len({cell.text for cell in names}) > 1:
             unlike_names = 2 * sum(bool(_NOT_A_NAME.search(cell.text[:200])) for cell in names)
             is_header = all(table.header.label(c.column).startswith(c.text) for c in names)

@@ -1,19 +1,20 @@
 """Classifies the rows of a table of bids as items, section headings, totals or remarks."""
 
+import dataclasses
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from sourcebench.data.readers.bids.layouts import Bidder, is_bidder
+from sourcebench.data.readers.bids.terms import SupplierTerms
+from sourcebench.data.readers.bids.vocabulary import NAME_FIELDS
 from sourcebench.data.readers.options import flag, ignore_row
 from sourcebench.data.readers.reading import checked_name
 from sourcebench.data.readers.sheet_table import SheetTable, is_total
+from sourcebench.data.tables.currencies import currency_alone
 from sourcebench.data.tables.grid import Cell, Row
 from sourcebench.data.tables.numbers import is_absent, is_number
 from sourcebench.models.core.errors import listed, short_repr
-
-NAME_FIELDS = ("code", "description", "line")
-"""The fields that may name an item, besides the problem's own field, such as `service`."""
 
 LUMP_SUM = re.compile(r"(1 ?)?(l\.? ?s\.?|l\.? ?sum|lump( ?sum)?)", re.IGNORECASE)
 _ALTERNATE = re.compile(
@@ -24,6 +25,7 @@ _ALTERNATE = re.compile(
 _ALTERNATE_SECTION = re.compile(r"\b(alt|alternates?|alternatives?|options?|optional)\b", re.I)
 _SECTION = re.compile(r"\b(section|schedule|division|part|group|phase|lot|bid|alternate)\b", re.I)
 _PAGE = re.compile(r"\b(page|sheet) \d|continued", re.IGNORECASE)
+TOTALS, TERMS = "as totals", "as terms"
 
 
 @dataclass(slots=True, eq=False)
@@ -36,6 +38,14 @@ class BidLine:
     """The item's name, code, description, line number, section and project, where given."""
     offers: list[tuple[str, Bidder]]
     """Each supplier's name and columns. The name is empty for an item listed with no supplier."""
+    joined: dict[str, Cell] = dataclasses.field(default_factory=dict)
+    """The item's numbers that a table of demands gives."""
+
+    def number(self, bidder: Bidder, field: str) -> Cell:
+        """The cell of a bidder's price, demand or other number, or else an empty one."""
+        if field in bidder.columns:
+            return self.row[bidder.columns[field]]
+        return self.joined.get(field) or self.row[len(self.row)]
 
     def cell(self, *fields: str) -> Cell:
         """The cell of the first of these fields that the table has, or else an empty one."""
@@ -48,8 +58,10 @@ class BidLine:
 class RowClassifier:
     """Remembers the current section, and the last item and supplier for --fill-down."""
 
-    def __init__(self, item_field: str) -> None:
-        self._item_field = item_field
+    def __init__(self, item_field: str, terms: SupplierTerms) -> None:
+        self.rows: list[tuple[BidLine, str | None]] = []
+        """Every row so far, with the reason why it is no item, or None for an item."""
+        self._item_field, self._terms = item_field, terms
         self._section = ""
         self._last: dict[str, str] = {}
         self._last_supplier = ""
@@ -65,13 +77,18 @@ class RowClassifier:
         naming = {self._item_field: table.columns(self._item_field)}
         naming |= {name: found[name][:1] for name in NAME_FIELDS if name in found}
         context = {name: found[name][0] for name in ("section", "project") if name in found}
+        for row in table.above[-12:]:
+            if not table.reading.ignores(f"row {row.number}"):
+                self._read_terms(row, bidders, is_above=True)
         for row in table.rows():
             names = {name: row.joined(columns) for name, columns in naming.items()}
             names = {name: text for name, text in names.items() if text}
             offers = [(each.name or row.joined(each.named_in), each) for each in bidders]
             line = BidLine(table, row, names, offers)
-            if reason := self._not_an_item(line):
-                table.reading.leave_out(reason, row)
+            self.rows.append((line, reason := self._not_an_item(line)))
+            if reason:
+                if reason != TERMS:
+                    table.reading.leave_out(reason, row)
                 continue
             line.names = line.names | {"section": self._section}
             line.names |= {name: row[n].text for name, n in context.items() if row[n].text}
@@ -89,19 +106,22 @@ class RowClassifier:
             return any(is_number(row[column]) for column in columns)
 
         supplier, bidder = line.offers[0]
-        demand = row[bidder.columns["demand"]]
+        demand = line.number(bidder, "demand")
         has_quantity = has("demand") or any(
             LUMP_SUM.fullmatch(cell.text) for cell in (demand, line.cell("unit"))
         )
+        bidders = [each for _, each in line.offers]
+        if not has_quantity and self._read_terms(row, bidders, has_price=has("price")):
+            return TERMS
         texts = list(line.names.values()) or [cell.text for cell in row.filled()]
         total = next((text for text in texts if is_total(text)), None)
         if bidder.named_in and is_total(supplier) and not line.names:
-            return "as totals"
+            return TOTALS
         if total and not reading.keeps(total):
             if has_quantity and supplier and has("price") and not reading.ignores(total):
                 cell = next(cell for cell in row.filled() if cell.text in total)
                 reading.confirms(cell, total, f"looks like a total, not one {self._item_field}")
-            return "as totals"
+            return TOTALS
         if line.names and bidder.named_in and supplier:
             return None
         if not (has_quantity or has("price")):
@@ -114,6 +134,28 @@ class RowClassifier:
                 f"above, or add {ignore_row(row.number)} if the row is a total."
             )
         return None
+
+    def _read_terms(
+        self,
+        row: Row,
+        bidders: Sequence[Bidder],
+        *,
+        has_price: bool = False,
+        is_above: bool = False,
+    ) -> bool:
+        """Stores a row with a cell for each bidder, such as `Discount`. True if it is a term."""
+        if bidders[0].named_in:
+            return False
+        cells = {bidder.name: _cell_of(row, bidder) for bidder in bidders}
+        first = min(min(bidder.columns["price"], *bidder.own, len(row)) for bidder in bidders)
+        labels = [cell for cell in row.filled() if cell.column < first and not is_number(cell)]
+        label = next((cell for cell in labels if self._terms.row_field(cell.text)), None)
+        texts = [cell.text for cell in cells.values() if not is_absent(cell)]
+        if label is None and texts and all(map(currency_alone, texts)):
+            label = row.filled()[0]._replace(value="currency")
+        if label is None and labels and not (has_price or is_above or is_total(labels[-1].text)):
+            label = labels[-1]
+        return label is not None and bool(texts) and self._terms.add_row(row, label, cells)
 
     def _heading(self, line: BidLine, has_amount: bool) -> str | None:
         """Classifies a row with neither a quantity nor a unit price."""
@@ -181,6 +223,12 @@ class RowClassifier:
                 topic="alternates",
             )
         return None if reading.options["alternates"] == "include" else "as alternates"
+
+
+def _cell_of(row: Row, bidder: Bidder) -> Cell:
+    """A bidder's cell in a row of terms: under its prices, or else under its extensions."""
+    price = row[bidder.columns["price"]]
+    return price if price.text else row[bidder.columns.get("extension", price.column)]
 
 
 def grouped(lines: Iterable[BidLine], key: Callable[[BidLine], str]) -> dict[str, list[BidLine]]:

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from sourcebench.data.readers.bids.lines import NAME_FIELDS, BidLine, grouped
+from sourcebench.data.readers.bids.lines import BidLine, grouped
+from sourcebench.data.readers.bids.vocabulary import NAME_FIELDS
 from sourcebench.data.readers.reading import Reading, checked_name, normalised_name
 from sourcebench.models.core.errors import short_repr
 

@@ -11,7 +11,7 @@ def test_a_service_table_without_waits_needs_its_problem_named(read, refusal):
 def test_headers_that_fit_no_problem_are_shown_with_what_each_expects(refusal):
     first, *shapes = refusal("Who,What\nAlder,3\n").splitlines()
     assert "row 1: the headers 'Who', 'What' do not show which problem is meant" in first
-    assert [line.split(":")[0].strip() for line in shapes] == ["basnet", "dea", "feng"]
+    assert [line.split(":")[0].strip() for line in shapes] == ["basnet", "dea", "feng", "tender"]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,214 @@
+"""Finds the terms of an offer, such as a discount: in its row, or among its supplier's terms."""
+
+import dataclasses
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from sourcebench.data.readers.bids.tiers import quantities_in_header
+from sourcebench.data.readers.bids.vocabulary import (
+    CAPACITY,
+    PRICE_TERMS,
+    SUPPLIER_VOCABULARY,
+    TENDER_TERMS,
+    yes_or_no,
+)
+from sourcebench.data.readers.headers import Vocabulary
+from sourcebench.data.readers.options import flag
+from sourcebench.data.readers.reading import Reading, match_key, normalised_name
+from sourcebench.data.readers.sheet_table import SheetTable
+from sourcebench.data.tables.currencies import split_currency
+from sourcebench.data.tables.grid import Cell, Row, column_name
+from sourcebench.data.tables.numbers import is_absent
+from sourcebench.models.core.errors import listed, short_repr
+
+OFFER_VOCABULARY = Vocabulary({**PRICE_TERMS, **TENDER_TERMS, "capacity": CAPACITY})
+
+_MONEY = ("fixed_cost", "rebate_from", "break_price", "unit_charge", "line_charge", "unit_discount")
+_WORDS = ("currency", "status", "per")
+_SWITCHES = ("single_award", "splittable", "required", "excluded")
+_SEVERAL = ("fixed_cost", "unit_charge", "break_quantity", "break_price", "rebate", "rebate_from")
+_PLAIN_UNIT = re.compile(
+    r"[(\[] ?(%|per ?cent|pct|units?|pcs|pieces|qty|optional|if any|y(es)?/no?) ?[)\]]", re.I
+)
+_SWITCH_STATUS = {
+    "required": re.compile("required|mandatory", re.IGNORECASE),
+    "excluded": re.compile("excluded", re.IGNORECASE),
+}
+
+
+@dataclass(eq=False)
+class Series:
+    """A column, or a row with a cell for each bidder."""
+
+    name: str
+    """What `--ignore` calls it."""
+    label: str
+    """Its header, without a bidder's name."""
+    head: Cell
+    rows: Sequence[Row]
+    columns: Sequence[int]
+    field: str | None = None
+    is_certain: bool = False
+    """Whether the user named its field, or its header has no other meaning."""
+    is_row: bool = False
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        """Those that are not empty, and do not say `N/A` or the like."""
+        cells = (row[column] for row in self.rows for column in self.columns)
+        return [cell for cell in cells if cell.value != "" and not is_absent(cell)]
+
+    @cached_property
+    def has_several_values(self) -> bool:
+        return len({cell.text.casefold() for cell in self.cells}) > 1
+
+
+class Term(NamedTuple):
+    cell: Cell
+    series: Series
+
+
+@dataclass
+class Terms:
+    """Columns, or one supplier's cells, by the field that they hold. None stands for unused."""
+
+    series: dict[str | None, list[Series]] = dataclasses.field(default_factory=dict)
+
+    def add(self, series: Series) -> None:
+        self.series.setdefault(series.field, []).append(series)
+
+    def in_row(self, row: Row, field: str | None) -> list[Term]:
+        """The cells of `row` that state `field`."""
+        terms = (Term(row[each.columns[0]], each) for each in self.series.get(field, ()))
+        return [term for term in terms if not is_absent(term.cell)]
+
+
+def named_field(label: str, vocabulary: Vocabulary) -> tuple[str, int] | None:
+    """The term that a header names. `Freight (per kg)` and `Minimum order ($)` name none."""
+    bare, currency = split_currency(label[:200])
+    match = vocabulary.match(match_key(_PLAIN_UNIT.sub("", bare)) if bare else "")
+    return match if match and (not currency or match[0] in _MONEY) else None
+
+
+def read_columns(
+    table: SheetTable,
+    labels: Mapping[int, str],
+    fields: Collection[str],
+    vocabulary: Vocabulary = OFFER_VOCABULARY,
+) -> Terms:
+    """Sorts the columns with these `labels` into the terms among `fields`, and unused ones."""
+    header, reading, terms = table.header, table.reading, Terms()
+    chosen = {
+        n: field for field in reading.options["column"] for n in header.columns.get(field, [])
+    }
+    filtered = {n for name in reading.options["where"] for n in header.find(name)}
+    for column, label in labels.items():
+        name = header.label(column)
+        if column not in chosen and reading.ignores(name, column_name(column)):
+            continue
+        series = Series(name, label, header.row[column], table.body, [column])
+        match = (chosen[column], 0) if column in chosen else named_field(label, vocabulary)
+        if not match and quantities_in_header(label):
+            match = "break_price", 0
+        if match and match[0] in fields and (column in chosen or _holds(series, match[0])):
+            series.field, series.is_certain = match[0], match[1] == 0
+        replaced = series.field in chosen.values() and series.field not in _SEVERAL
+        if column not in chosen and (replaced or column in filtered):
+            continue
+        terms.add(series)
+    return terms
+
+
+def _holds(series: Series, field: str) -> bool:
+    """Whether the values suit the field: a column headed Shipping may only say Air or Sea."""
+    if field in _SWITCHES:
+        return any(yes_or_no(cell.text) is not None for cell in series.cells)
+    return field in _WORDS or any(re.search("[0-9]", cell.text) for cell in series.cells)
+
+
+def supplier_key(name: str) -> str:
+    return normalised_name(split_currency(name)[0])
+
+
+class SupplierTerms:
+    """The terms that hold for all of a supplier's offers, from rows and from sheets of terms."""
+
+    def __init__(self, reading: Reading, fields: Collection[str]) -> None:
+        self._reading, self._fields = reading, fields
+        self._terms: dict[str, dict[str | None, list[Term]]] = {}
+        self._listed: dict[str, Cell] = {}
+
+    def of(self, supplier: str) -> dict[str | None, list[Term]]:
+        return self._terms.get(supplier_key(supplier), {})
+
+    def add(self, supplier: str, term: Term) -> None:
+        if not is_absent(term.cell):
+            terms = self._terms.setdefault(supplier_key(supplier), {})
+            terms.setdefault(term.series.field, []).append(term)
+
+    def row_field(self, label: str) -> tuple[str, int] | None:
+        """The term that a row with this label states."""
+        match = named_field(label, SUPPLIER_VOCABULARY)
+        return match if match and match[0] in self._fields else None
+
+    def add_row(self, row: Row, label: Cell, cells: Mapping[str, Cell]) -> bool:
+        """Stores a row with a cell for each bidder. True if its label names a term."""
+        columns = [cell.column for cell in cells.values()]
+        series = Series(f"row {row.number}", label.text, label, [row], columns, is_row=True)
+        if (match := self.row_field(label.text)) and _holds(series, match[0]):
+            series.field, series.is_certain = match[0], match[1] == 0
+        for supplier, cell in cells.items():
+            self.add(supplier, Term(cell, series))
+        return series.field is not None
+
+    def add_sheet(self, table: SheetTable) -> None:
+        """Stores a table with a row for each supplier, or for each of its rebates."""
+        table.record_sheet("the suppliers' terms")
+        names = table.columns("supplier")
+        table.record_use("supplier", *names)
+        labels = {n: text for n, text in enumerate(table.header.labels) if text and n not in names}
+        terms = read_columns(table, labels, self._fields, SUPPLIER_VOCABULARY)
+        columns = [each.columns[0] for found in terms.series.values() for each in found]
+        for row in table.named_rows(names, columns, "supplier"):
+            supplier = row.joined(names)
+            self._listed.setdefault(supplier, row[names[0]])
+            for term in (term for field in terms.series for term in terms.in_row(row, field)):
+                self.add(supplier, self._as_switch(term))
+
+    def _as_switch(self, term: Term) -> Term:
+        """A status that says `required` or `excluded` is that term."""
+        for name, pattern in _SWITCH_STATUS.items():
+            if term.series.field == "status" and pattern.fullmatch(term.cell.text):
+                head, label = term.series.head, term.series.label
+                series = Series(term.series.name, label, head, [], [], name, is_certain=True)
+                return Term(term.cell._replace(value="yes"), series)
+        return term
+
+    def check_names(self, bidders: Sequence[str]) -> None:
+        """Asks about a name in a sheet of terms that may be a bidder's, spelt another way."""
+        if not self._listed:
+            return
+        bidding, listed_keys = set(map(supplier_key, bidders)), set(map(supplier_key, self._listed))
+        unlisted = [name for name in bidders if supplier_key(name) not in listed_keys]
+        for name, cell in self._listed.items():
+            if supplier_key(name) in bidding:
+                continue
+            is_required = any(
+                yes_or_no(each.cell.text) for each in self.of(name).get("required", [])
+            )
+            if unlisted or is_required:
+                others = f", and there are no terms for {listed(unlisted, 4)}" if unlisted else ""
+                self._reading.ask(
+                    cell,
+                    f"{short_repr(name)} has terms but no offers{others}. Spell it as in the bids, "
+                    f"or add {flag('ignore', name)}.",
+                )
+            self._reading.note(
+                f"{cell.place}: {short_repr(name)} has no offers.", topic="no offers"
+            )
+        if unlisted:
+            first = next(iter(self._listed.values()))
+            self._reading.warn(first, f"this table has no terms for {listed(unlisted)}.")
