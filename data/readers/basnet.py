@@ -12,7 +12,10 @@ from sourcebench.data.tables.grid import Book
 from sourcebench.data.tables.numbers import is_amount, is_number
 from sourcebench.models.core.errors import short_repr
 
-SHAPE = "item, supplier, price, demand, or item, demand and a column per supplier"
+SHAPE = (
+    "item, supplier, price, demand, or item, demand and a column per supplier; the demand may be "
+    "in a second file or sheet"
+)
 FIELDS = tuple(purchase.VOCABULARY.fields)
 OPTIONS = purchase.OPTIONS
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sourcebench.data.readers.reading import Reading, match_key
 from sourcebench.data.tables.grid import Grid, Row, as_text, column_name
@@ -37,8 +38,9 @@ class Vocabulary:
         )
         self._groups = {f"g{n}": (name, rank) for n, (rank, _, name, _) in enumerate(ranked)}
         self._pattern = re.compile("|".join(f"(?P<g{n}>{e[3]})" for n, e in enumerate(ranked)))
+        self.match = lru_cache(maxsize=2**10)(self._match)
 
-    def match(self, header: str) -> tuple[str, int] | None:
+    def _match(self, header: str) -> tuple[str, int] | None:
         """The field that a header names, and the position of the matching pattern in its list."""
         if not 0 < len(header) <= _MAX_HEADER_LENGTH:
             return None

@@ -79,5 +79,5 @@ def _own_name(line: BidLine, other: BidLine) -> str:
     section = line.names["section"]
     names = [section] if section != other.names["section"] and not _OR.fullmatch(section) else []
     names = names if not _OR.fullmatch(other.names["section"]) else []
-    names += [text for field, text in line.names.items() if field != "section"]
+    names += sorted((text for field, text in line.names.items() if field != "section"), key=len)
     return next((n for n in names if n and n not in other.names.values()), f"row {line.row.number}")

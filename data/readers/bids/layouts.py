@@ -43,9 +43,7 @@ _NOT_A_NAME = re.compile(
     re.IGNORECASE,
 )
 _MALFORMED_PRICE = re.compile(r"[#=$€£]|[0-9][0-9.,]*( |$|/[a-z])|nan$|inf$", re.IGNORECASE)
-_PRICE_ELSEWHERE = re.compile(
-    r"(tb[acd]|poa|pending|included|incl\.?)$|(see|call|on request)\b", re.I
-)
+_PRICE_ELSEWHERE = re.compile(r"tb[acd]|poa|see attach.*|call for .*|(price )?on request", re.I)
 _OTHER_PRICE = re.compile(
     "(list|gross|base|catalog(ue)?|pack|case|box|carton)(unit)?(price|cost)"
     "|(unit)?(price|cost)(per)?([0-9]+0|hundred|thousand|dozen)(units|pcs|pieces)?"
@@ -111,7 +109,6 @@ def is_bidder(table: SheetTable, cell: Cell, name: str) -> bool:
 
 def long_layout(table: SheetTable, number_fields: Sequence[str]) -> list[Bidder]:
     header = table.header
-    _find_other_price(table)
     if "price" not in header.columns:
         table.check_headers()
         raise header.missing_error("price")
@@ -126,7 +123,7 @@ def long_layout(table: SheetTable, number_fields: Sequence[str]) -> list[Bidder]
     return [Bidder(columns, named_in=names, own=own, heading=heading)]
 
 
-def _find_other_price(table: SheetTable) -> None:
+def find_other_price(table: SheetTable) -> None:
     """Takes a list price, or the first of several tiers' prices, if no other is the unit price."""
     if "price" in _given(table):
         return
@@ -157,6 +154,8 @@ def wide_layout(table: SheetTable) -> list[Bidder]:
         cells = [row[column] for row in table.body if row[column].value != ""]
         if cells and (_holds_prices(cells) or reading.keeps(label)):
             priced[column] = label
+        elif cells and column > (demand or 0) and not reading.ignores(label):
+            _ask_if_prices_are_elsewhere(table, label, cells)
     suffixed = {column: _SUFFIX.fullmatch(label[:200]) for column, label in priced.items()}
     names = {column: match[1] for column, match in suffixed.items() if match and match[2]}
     stems = set(names.values())
@@ -209,6 +208,16 @@ def _columns_named_after(
     return own
 
 
+def _ask_if_prices_are_elsewhere(table: SheetTable, label: str, cells: Sequence[Cell]) -> None:
+    texts = [cell for cell in cells if not is_absent(cell)]
+    if texts and all(_PRICE_ELSEWHERE.fullmatch(cell.text) for cell in texts):
+        table.reading.ask(
+            texts[0],
+            f"{short_repr(label)} has {short_repr(texts[0].text)} here, and no price for any item. "
+            f"Fill its prices in, or add {flag('ignore', label)} to go on without it.",
+        )
+
+
 def _holds_prices(cells: Sequence[Cell]) -> bool:
     """Malformed prices count too, so that they are reported and the bidder is not dropped."""
     if any(map(is_number, cells)):
@@ -216,7 +225,7 @@ def _holds_prices(cells: Sequence[Cell]) -> bool:
     texts = [cell.text for cell in cells if not is_absent(cell)]
     if texts and all(map(currency_alone, texts)):
         return False
-    return all(_MALFORMED_PRICE.match(text) or _PRICE_ELSEWHERE.match(text) for text in texts)
+    return all(map(_MALFORMED_PRICE.match, texts))
 
 
 def paired_layout(table: SheetTable) -> list[Bidder]:

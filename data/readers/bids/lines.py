@@ -13,7 +13,7 @@ from sourcebench.data.readers.reading import checked_name
 from sourcebench.data.readers.sheet_table import SheetTable, is_total
 from sourcebench.data.tables.currencies import currency_alone
 from sourcebench.data.tables.grid import Cell, Row
-from sourcebench.data.tables.numbers import is_absent, is_number
+from sourcebench.data.tables.numbers import is_absent, is_amount, is_number
 from sourcebench.models.core.errors import listed, short_repr
 
 LUMP_SUM = re.compile(r"(1 ?)?(l\.? ?s\.?|l\.? ?sum|lump( ?sum)?)", re.IGNORECASE)
@@ -113,6 +113,7 @@ class RowClassifier:
         bidders = [each for _, each in line.offers]
         if not has_quantity and self._read_terms(row, bidders, has_price=has("price")):
             return TERMS
+        self._warn_of_charge(line)
         texts = list(line.names.values()) or [cell.text for cell in row.filled()]
         total = next((text for text in texts if is_total(text)), None)
         if bidder.named_in and is_total(supplier) and not line.names:
@@ -150,12 +151,25 @@ class RowClassifier:
         first = min(min(bidder.columns["price"], *bidder.own, len(row)) for bidder in bidders)
         labels = [cell for cell in row.filled() if cell.column < first and not is_number(cell)]
         label = next((cell for cell in labels if self._terms.row_field(cell.text)), None)
-        texts = [cell.text for cell in cells.values() if not is_absent(cell)]
-        if label is None and texts and all(map(currency_alone, texts)):
+        texts = [cell.text for cell in cells.values() if cell.text]
+        # An empty amount in an accounting format may be saved as a bare $.
+        if label is None and set(texts) - {"$"} and all(map(currency_alone, texts)):
             label = row.filled()[0]._replace(value="currency")
         if label is None and labels and not (has_price or is_above or is_total(labels[-1].text)):
             label = labels[-1]
         return label is not None and bool(texts) and self._terms.add_row(row, label, cells)
+
+    def _warn_of_charge(self, line: BidLine) -> None:
+        """A row such as Freight has a quantity of 1 by habit, though it cannot be bought alone."""
+        if line.number(line.offers[0][1], "demand").text != "1" or line.offers[0][1].named_in:
+            return
+        for name in line.names.values():
+            if (match := self._terms.row_field(name)) and match[0] in ("fixed_cost", "discount"):
+                line.table.reading.warn(
+                    next(cell for cell in line.row.filled() if cell.text in name),
+                    f"{short_repr(name)} was read as an item, which any one supplier may win. If "
+                    "it is a term of each supplier, empty its quantity.",
+                )
 
     def _heading(self, line: BidLine, has_amount: bool) -> str | None:
         """Classifies a row with neither a quantity nor a unit price."""
@@ -236,6 +250,22 @@ def grouped(lines: Iterable[BidLine], key: Callable[[BidLine], str]) -> dict[str
     for line in lines:
         groups.setdefault(key(line), []).append(line)
     return groups
+
+
+def check_rows_of_terms(rows: Sequence[tuple[BidLine, str | None]]) -> None:
+    """Asks about a row such as Discount between items, since it may hold for only some of them."""
+    items = grouped((line for line, reason in rows if reason is None), lambda e: e.row.source)
+    for line in (
+        line for line, reason in rows if reason == TERMS and any(map(is_amount, line.row))
+    ):
+        names = {name for name, _ in line.offers}
+        numbers = [e.row.number for e in items.get(line.row.source, []) if e.offers[0][0] in names]
+        if numbers and numbers[0] < line.row.number < numbers[-1]:
+            line.table.reading.ask(
+                cell := line.row.filled()[0],
+                f"{short_repr(cell.text)} stands between items, so it may hold for only some. Move "
+                f"it below the last item if it holds for all, or add {ignore_row(cell.row)}.",
+            )
 
 
 def check_one_project(lines: Sequence[BidLine]) -> None:

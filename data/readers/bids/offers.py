@@ -8,7 +8,12 @@ from sourcebench.data.readers.bids.alternatives import ask_about_alternatives
 from sourcebench.data.readers.bids.bidders import ask_about_computed, check_each_has_offers
 from sourcebench.data.readers.bids.demands import Demands
 from sourcebench.data.readers.bids.layouts import Bidder
-from sourcebench.data.readers.bids.lines import BidLine, RowClassifier, check_one_project
+from sourcebench.data.readers.bids.lines import (
+    BidLine,
+    RowClassifier,
+    check_one_project,
+    check_rows_of_terms,
+)
 from sourcebench.data.readers.bids.names import Spellings, item_names
 from sourcebench.data.readers.bids.offer import Offer, relative_place
 from sourcebench.data.readers.bids.prices import Prices
@@ -132,6 +137,7 @@ class Offers:
                         "Choose rows with --where."
                     )
         check_one_project(lines)
+        check_rows_of_terms(classifier.rows)
         if not lines:
             self._reading.raise_questions()
             raise tables[0].header.row.error(
@@ -212,9 +218,10 @@ class Offers:
         with_bids = {item for item, _ in self.bids}
         for item, line in self._first_lines.items():
             if (item, "demand") not in self._item_values:
-                raise line.cell("demand").error(
+                cell = line.joined.get("demand") or line.cell("demand")
+                raise cell.error(
                     f"{short_repr(item)} has no demand. Fill it in, or add "
-                    f"{ignore_row(line.row.number)} if it is not a real {self._item_field}."
+                    f"{ignore_row(cell.row)} if it is not a real {self._item_field}."
                 )
             if item not in with_bids:
                 self._reading.note(

@@ -83,6 +83,7 @@ class Purchase:
     def _number_fields(self, tables: BidTables, rates: Collection[str]) -> list[str]:
         for table in tables.bids:
             if "supplier" in table.header.columns:
+                layouts.find_other_price(table)
                 table.check_headers([*_NUMBER_FIELDS, "total_capacity"])
         self._reading.raise_questions()
         long = [table for table in tables.bids if "supplier" in table.header.columns]

@@ -19,7 +19,7 @@ from sourcebench.data.readers.headers import Vocabulary
 from sourcebench.data.readers.options import flag
 from sourcebench.data.readers.reading import Reading, match_key, normalised_name
 from sourcebench.data.readers.sheet_table import SheetTable
-from sourcebench.data.tables.currencies import split_currency
+from sourcebench.data.tables.currencies import currency_alone, split_currency
 from sourcebench.data.tables.grid import Cell, Row, column_name
 from sourcebench.data.tables.numbers import is_absent
 from sourcebench.models.core.errors import listed, short_repr
@@ -55,11 +55,15 @@ class Series:
     """Whether the user named its field, or its header has no other meaning."""
     is_row: bool = False
 
+    def states(self, cell: Cell) -> bool:
+        """False for a cell that is empty, or says `N/A` or the like."""
+        return not is_absent(cell) or (self.field == "currency" and bool(currency_alone(cell.text)))
+
     @cached_property
     def cells(self) -> list[Cell]:
-        """Those that are not empty, and do not say `N/A` or the like."""
+        """Those that state something."""
         cells = (row[column] for row in self.rows for column in self.columns)
-        return [cell for cell in cells if cell.value != "" and not is_absent(cell)]
+        return [cell for cell in cells if cell.value != "" and self.states(cell)]
 
     @cached_property
     def has_several_values(self) -> bool:
@@ -83,7 +87,7 @@ class Terms:
     def in_row(self, row: Row, field: str | None) -> list[Term]:
         """The cells of `row` that state `field`."""
         terms = (Term(row[each.columns[0]], each) for each in self.series.get(field, ()))
-        return [term for term in terms if not is_absent(term.cell)]
+        return [term for term in terms if term.series.states(term.cell)]
 
 
 def named_field(label: str, vocabulary: Vocabulary) -> tuple[str, int] | None:
@@ -145,7 +149,7 @@ class SupplierTerms:
         return self._terms.get(supplier_key(supplier), {})
 
     def add(self, supplier: str, term: Term) -> None:
-        if not is_absent(term.cell):
+        if term.series.states(term.cell):
             terms = self._terms.setdefault(supplier_key(supplier), {})
             terms.setdefault(term.series.field, []).append(term)
 
