@@ -38,9 +38,9 @@ class Vocabulary:
         )
         self._groups = {f"g{n}": (name, rank) for n, (rank, _, name, _) in enumerate(ranked)}
         self._pattern = re.compile("|".join(f"(?P<g{n}>{e[3]})" for n, e in enumerate(ranked)))
-        self.match = lru_cache(maxsize=2**10)(self._match)
 
-    def _match(self, header: str) -> tuple[str, int] | None:
+    @lru_cache(maxsize=2**12)  # noqa: B019 (a vocabulary is small)
+    def match(self, header: str) -> tuple[str, int] | None:
         """The field that a header names, and the position of the matching pattern in its list."""
         if not 0 < len(header) <= _MAX_HEADER_LENGTH:
             return None

@@ -1,7 +1,12 @@
 import pytest
 from bid_tables import HEADER, check_question, read_every_way
 
-ROWS = "Flange,Norvik,5,100,North\nFlange,Ostra,4,100,North\nFlange,Ostra,4,100,South\nFlange,Norvik,5,100,South\n"
+ROWS = """\
+Flange,Norvik,5,100,North
+Flange,Ostra,4,100,North
+Flange,Ostra,4,100,South
+Flange,Norvik,5,100,South
+"""
 
 
 @pytest.mark.parametrize("header", ["Site", "Address", "Month"])
