@@ -35,6 +35,10 @@ def weights(
     decimal: str | None = None,
     encoding: str | None = None,
     instance: InstanceLike | None = None,
+    parent: Mapping[str, str] | None = None,
+    expert: Mapping[str, str] | None = None,
+    read_as: Mapping[str, str] | str | None = None,
+    ignore: Sequence[str] | str = (),
 ) -> Weights:
     """Each criterion's mean, minimum and maximum weight over the experts.
 
@@ -47,9 +51,22 @@ def weights(
         decimal: A spreadsheet's decimal mark, `"point"` or `"comma"`.
         encoding: A spreadsheet's code page, if it is not Unicode.
         instance: Without `criteria`, weigh this instance's, at any level of the network.
+        parent: The element that a table is with respect to, by the table's first cell or its
+            sheet, as in `{"A7": "Price"}` or `{"Sheet2:A7": "Goal"}`.
+        expert: The expert of a table and of those below it, by cell or sheet.
+        read_as: `"pairwise"`, `"direct"`, `"inverse"`, `"likert"` or `"supermatrix"`, for all
+            tables that may be several of these, or by cell or sheet.
+        ignore: The sheets to leave out, and the first cells of such tables, rows or columns.
     """
     problem = None if instance is None else load(instance)
-    survey = _read(sources, decimal, encoding, allow_stored=threshold is None and not criteria)
+    flags = {
+        "parent": _by_place("parent", parent),
+        "expert": _by_place("expert", expert),
+        "read-as": _by_place("read_as", {"": read_as} if isinstance(read_as, str) else read_as),
+        "ignore": {str(at): "" for at in ([ignore] if isinstance(ignore, str) else ignore) if at},
+    }
+    allow_stored = threshold is None and not criteria
+    survey = _read(sources, decimal, encoding, flags, allow_stored=allow_stored)
     if isinstance(survey, Weights):
         return survey
     survey.threshold = survey.threshold if threshold is None else threshold
@@ -93,8 +110,19 @@ def apply_weights(
     return weighted
 
 
+def _by_place(name: str, given: object) -> dict[str, str]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{name} is {short_repr(given)}: give a dict by cell, such as 'A7'.")
+    return {str(place): str(value) for place, value in (given or {}).items()}
+
+
 def _read(
-    sources: Sequence[Any], decimal: str | None, encoding: str | None, *, allow_stored: bool
+    sources: Sequence[Any],
+    decimal: str | None,
+    encoding: str | None,
+    flags: Mapping[str, Mapping[str, str]],
+    *,
+    allow_stored: bool,
 ) -> Survey | Weights:
     if not sources:
         raise InputError("weights needs a network file or a spreadsheet. Name one.")
@@ -110,7 +138,7 @@ def _read(
             if is_weights(document) and len(sources) == 1 and allow_stored:
                 return weights_from_document(document)
             add_network(survey, document)
-    add_questionnaires(survey, grids, decimal)
+    add_questionnaires(survey, grids, decimal, flags)
     return survey
 
 

@@ -50,6 +50,24 @@ def command(
         str | None, typer.Option(metavar="NAME", help="The code page, if it is not Unicode.")
     ] = None,
     as_json: options.Json = False,
+    parent: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CELL=NAME", help="What the table there is with respect to."),
+    ] = None,
+    expert: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CELL=NAME", help="The expert of the tables from there on."),
+    ] = None,
+    read_as: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[CELL=]KIND", help="pairwise, direct, inverse, likert or supermatrix."
+        ),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CELL|SHEET", help="Leave out this table, row, column or sheet."),
+    ] = None,
 ) -> int:
     """Turn experts' questionnaires into criterion weights, by AHP and ANP.
 
@@ -81,6 +99,10 @@ def command(
         decimal=decimal,
         encoding=encoding,
         instance=problem,
+        parent=_by_cell("--parent", parent),
+        expert=_by_cell("--expert", expert),
+        read_as=_by_cell("--read-as", read_as),
+        ignore=ignore or (),
     )
     output.note(*found.notes)
     refused = strict and bool(found.inconsistencies)
@@ -94,8 +116,19 @@ def command(
         output.emit(found.to_document())
     else:
         tables = [*summary_tables(found), *(detail_tables(found) if details else ())]
-        output.show(*[part for table in tables for part in ("", table)][1:])
+        method = ["", f"Method: {found.method}."] if found.method else []
+        output.show(*[part for table in tables for part in ("", table)][1:], *method)
     return int(refused)
+
+
+def _by_cell(flag: str, values: list[str] | None) -> dict[str, str]:
+    found = {}
+    for each in values or ():
+        cell, _, value = each.rpartition("=")
+        if not value or not (cell or flag == "--read-as"):
+            raise InputError(f"{flag} is {each!r}: give a table's first cell and a name, as A7=X.")
+        found[cell] = value
+    return found
 
 
 def weighted(problem: "Problem", weights: "Weights", widen: float) -> "Problem":

@@ -72,6 +72,7 @@ class _Weights(Schema):
     criteria: list[_Criterion]
     screening: list[_Screened] | None = None
     threshold: float
+    method: str = ""
 
 
 def network_path(source: str | Path) -> Path:
@@ -98,7 +99,9 @@ def weights_from_document(document: Mapping[str, Any]) -> Weights:
         for e in stored.criteria
     )
     screening = (Screened(**each.model_dump()) for each in stored.screening or ())
-    return Weights(stored.name, tuple(criteria), tuple(screening), stored.threshold)
+    return Weights(
+        stored.name, tuple(criteria), tuple(screening), stored.threshold, method=stored.method
+    )
 
 
 def add_network(survey: Survey, document: Mapping[str, Any]) -> None:

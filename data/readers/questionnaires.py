@@ -1,203 +1,208 @@
-"""Reads a survey from sheets of pairwise matrices, judgements, Likert answers and clusters."""
+"""Reads a survey from sheets of pairwise matrices, judgements, values, answers and clusters."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
 
-from sourcebench.data.tables.grid import Cell, Grid, Row
-from sourcebench.data.tables.numbers import NumberReader, is_absent
+from sourcebench.data.readers.questionnaire_columns import read_columns
+from sourcebench.data.readers.questionnaire_hierarchy import (
+    described,
+    find_parents,
+    place_under_goal,
+    with_experts,
+)
+from sourcebench.data.readers.questionnaire_layout import Layout
+from sourcebench.data.readers.questionnaire_matrices import EXPERT_TITLE, Shares, read_areas
+from sourcebench.data.readers.questionnaire_reading import (
+    RATING,
+    WEIGHT,
+    Block,
+    SurveyReading,
+    field_of,
+    is_computed,
+    is_whole,
+)
+from sourcebench.data.readers.questionnaire_supermatrices import (
+    add_member,
+    add_missing_clusters,
+    supermatrix_columns,
+)
+from sourcebench.data.tables.grid import Grid
 from sourcebench.models.anp.names import key
 from sourcebench.models.anp.network import Survey
-from sourcebench.models.anp.pairwise import GOAL, Comparison, Judgement, groups
+from sourcebench.models.anp.pairwise import GOAL, Comparison, prioritise
 from sourcebench.models.anp.screening import Answer
-from sourcebench.models.core.errors import InputError, listed, short_repr
-from sourcebench.models.core.schema import distinct
+from sourcebench.models.core.errors import InputError, short_repr
 
-_HEADERS = {
-    "expert": r"(expert|respondent|participant|judge|evaluator|decisionmaker)s?(name|id)?",
-    "parent": r"withrespectto|wrt|parent|matrix|context",
-    "first": r"first|left|row|from|(criterion|element|item)?[a1]|i",
-    "second": r"second|right|column|to|(criterion|element|item)?[b2]|j",
-    "value": r"value|judge?ment|ratio|score|rating|answer|importance|intensity|likert",
-    "criterion": r"(sub-?)?criteri(on|a)|elements?|nodes?",
-    "cluster": r"clusters?|dimensions?",
-}
-_SEARCHED_ROWS = 20
 _SHAPES = (
-    "Give a square matrix with the same names across and down, and no other column; columns "
-    "first, second and value; Likert answers under a header that starts with expert or criterion; "
-    "or columns cluster and element."
+    "Give a pairwise matrix or a supermatrix; columns such as 'A vs B', or first, second and "
+    "value; a value beside each name; Likert answers under a header that starts with expert or "
+    "criterion; or columns cluster and element."
 )
+_LESS_IS_BETTER = re.compile(
+    r"(?i)\b(rank(ing)?|price|cost|freight|time|delay|late(ness)?|defect|risk|distance)s?\b"
+)
+_RESULT_SHEETS = ("limitingpriorities", "localpriorities")  # AhpAnpLib's
 
 
-class _Matrix(NamedTuple):
-    grid: Grid
-    corner: str
-    comparison: Comparison
-    """Its parent is empty if the sheet does not state it."""
+def add_questionnaires(
+    survey: Survey,
+    grids: Sequence[Grid],
+    decimal: str | None = None,
+    flags: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
+    """Adds each visible sheet to a survey, according to its layout. Raises `InputError`.
 
-
-def add_questionnaires(survey: Survey, grids: Sequence[Grid], decimal: str | None = None) -> None:
-    """Adds each visible sheet to a survey, according to its layout. Raises `InputError`."""
-    matrices: list[_Matrix] = []
+    `flags` has the values of `parent`, `expert`, `read-as` and `ignore`, by cell or sheet.
+    """
+    reading = SurveyReading(survey, grids, decimal, {"read-as": {}, **(flags or {})})
+    tables: list[Block | Shares] = []
+    others = []
     for grid in grids:
         survey.notes += grid.notes
         if grid.hidden:
-            survey.notes.append(f"{grid.source} is hidden, and was not read.")
-        elif found := list(_matrices(grid, NumberReader(grid, decimal))):
-            matrices += found
-        elif not _add_table(survey, grid, decimal):
-            raise InputError(f"{grid.source}: is not a questionnaire that can be read. {_SHAPES}")
-    survey.comparisons += _with_parents_and_experts(matrices, survey)
+            reading.note(f"{grid.source} is hidden, and was not read.")
+        elif key(grid.name) in _RESULT_SHEETS and len(grids) > 1:
+            reading.note(f"{grid.source} holds results, and was not read.")
+        elif not reading.ignores_sheet(grid):
+            found = _read_sheet(grid, reading)
+            tables += found or []
+            others += [grid] if found is None else []
+    blocks = [each for each in tables if isinstance(each, Block)]
+    shares = [each for each in tables if isinstance(each, Shares)]
+    for grid in others:
+        _read_text(grid, [*blocks, *(each.block for each in shares)], reading)
+    has_clusters = bool(survey.clusters)
+    labels = {key(block.cluster) for block in blocks if block.cluster}
+    for block in blocks:
+        if block.cluster and not (
+            len(block.elements) > 1 and labels >= {*map(key, block.elements)}
+        ):
+            for name in block.elements:
+                add_member(reading, reading.spelt(block.cluster), name)
+    columns = supermatrix_columns(shares, blocks, reading)
+    blocks = [*_with_headers_as_titles(blocks, reading), *columns]
+    find_parents(blocks, reading)
+    blocks = [block for block in blocks if _is_comparison(block, blocks, reading)]
+    place_under_goal(blocks, reading, has_clusters or bool(columns))
+    survey.comparisons += map(_comparison, with_experts(blocks, reading))
+    if (columns or survey.clusters) and not has_clusters:
+        add_missing_clusters(reading, survey.comparisons)
+    reading.check_flags_used()
 
 
-def _field(text: str) -> str | None:
-    name = key(text[:100]).rstrip(":")
-    return next((field for field, form in _HEADERS.items() if re.fullmatch(form, name)), None)
+def _comparison(block: Block) -> Comparison:
+    parent, place = block.parent or GOAL, block.at.place
+    return Comparison(block.expert, parent, block.elements, block.judgements, block.given, place)
 
 
-def _name(cell: Cell, what: str) -> str:
-    if not cell.text:
-        raise cell.error(f"the {what} is empty. Fill it in.")
-    return cell.text
+def _read_sheet(grid: Grid, reading: SurveyReading) -> Sequence[Block | Shares] | None:
+    """None if the sheet has no table."""
+    layout = Layout(grid, reading)
+    if not layout.areas and (blocks := read_columns(grid, reading)) is not None:
+        return blocks
+    layout.complete()
+    return list(read_areas(layout)) if layout.areas else None
 
 
-def _add_table(survey: Survey, grid: Grid, decimal: str | None) -> bool:
-    """Adds a sheet that is not a matrix. False if its layout is unknown."""
-    for index, header in enumerate(grid.rows[:_SEARCHED_ROWS]):
-        cells, body = header.filled(), grid.rows[index + 1 :]
-        columns = {_field(cell.text): cell.column for cell in reversed(cells)}
-        if len(cells) < 2 or not body:
-            continue
-        if {"first", "second", "value"} <= columns.keys():
-            if unused := [cell.text for cell in cells if _field(cell.text) is None]:
-                survey.notes.append(f"{grid.source}: did not use the columns {listed(unused)}.")
-            numbers = NumberReader(grid, decimal, (row[columns["value"]] for row in body))
-            survey.comparisons += _long_judgements(body, columns, numbers)
-        elif {"expert", "criterion", "value"} <= columns.keys():
-            for row in body:
-                _add_answer(survey, *(row[columns[f]] for f in ("expert", "criterion", "value")))
-        elif columns.keys() == {"cluster", "criterion"}:
-            for row in body:
-                members = survey.clusters.setdefault(_name(row[columns["cluster"]], "cluster"), [])
-                members.append(_name(row[columns["criterion"]], "element"))
-        elif (down := _field(cells[0].text)) in ("expert", "criterion"):
-            _refuse_broken_matrix(cells, body)
-            for row in body:
-                if (last := row.filled()[-1]).column > cells[-1].column:
-                    raise last.error(f"{short_repr(last.text)} has no header. Add one.")
-                for across in cells[1:]:
-                    names = row[cells[0].column], across
-                    expert, criterion = names if down == "expert" else names[::-1]
-                    _add_answer(survey, expert, criterion, row[across.column])
-        else:
-            continue
-        return True
-    return False
-
-
-def _refuse_broken_matrix(header: Sequence[Cell], body: Sequence[Row]) -> None:
-    """A matrix with a misspelt name must not be read as Likert answers."""
-    across, down = [cell.text for cell in header[1:]], [row[header[0].column].text for row in body]
-    if set(across) & set(down):
-        raise header[0].error(
-            f"the matrix has {listed(across)} across, but {listed(down)} down. Make them the same."
-        )
-
-
-def _add_answer(survey: Survey, expert: Cell, criterion: Cell, answer: Cell) -> None:
-    if not is_absent(answer):
-        names = _name(expert, "expert"), _name(criterion, "criterion")
-        survey.answers.append(Answer(*names, answer.value, answer.place))
-
-
-def _long_judgements(
-    rows: Sequence[Row], columns: dict[str | None, int], numbers: NumberReader
-) -> Iterator[Comparison]:
-    """A comparison for each expert, parent and connected set of elements, from a row per pair."""
-    by_matrix: dict[tuple[str | None, str], list[Judgement]] = {}
-    for row in rows:
-        expert = _name(row[columns["expert"]], "expert") if "expert" in columns else None
-        parent = _name(row[columns["parent"]], "parent") if "parent" in columns else GOAL
-        first, second = (_name(row[columns[side]], "element") for side in ("first", "second"))
-        cell = row[columns["value"]]
-        value = numbers.required(cell, f"{first} over {second}")
-        by_matrix.setdefault((expert, parent), []).append(
-            Judgement(first, second, value, cell.place)
-        )
-    for (expert, parent), judgements in by_matrix.items():
-        for names in groups(each[:2] for each in judgements):
-            members = set(names)
-            linked = tuple(each for each in judgements if each.first in members)
-            yield Comparison(expert, parent, names, linked, None, linked[0].place)
-
-
-def _matrices(grid: Grid, numbers: NumberReader) -> Iterator[_Matrix]:
-    """Each square table of a sheet, with the `Expert:` and `With respect to:` lines above it."""
-    labels: dict[str, str] = {}
-    rows, index, skipped, any_found = grid.rows, 0, [], False
-    while index < len(rows):
-        header = rows[index]
-        side = rows[index + 1].filled()[0].column if index + 1 < len(rows) else len(header)
-        across = [cell for cell in header.filled() if cell.column > side]
-        body = rows[index + 1 : index + 1 + len(across)]
-        down = {key(row[side].text): row[side].text for row in body}
-        across = [cell._replace(value=down.get(key(cell.text), cell.text)) for cell in across]
-        names = [cell.text for cell in across]
-        if len(names) > 1 and sorted(names) == sorted(row[side].text for row in body):
-            judgements = (
-                Judgement(row[side].text, top.text, value, cell.place)
-                for row in body
-                for top, cell in ((top, row[top.column]) for top in across)
-                if (value := numbers.optional(cell, f"{row[side].text} over {top.text}"))
-                is not None
-            )
-            expert, parent, corner = labels.get("expert"), labels.pop("parent", ""), header[side]
-            elements = distinct(corner.place, names)
-            comparison = Comparison(expert, parent, elements, tuple(judgements), None, corner.place)
-            yield _Matrix(grid, corner.text, comparison)
-            index, any_found = index + len(body), True
-        else:
-            label, _, text = ":".join(c.text.rstrip(":") for c in header.filled()).partition(":")
-            if (field := _field(label)) in ("expert", "parent") and len(header.filled()) <= 2:
-                labels[str(field)] = text.strip()
-            elif len(header.filled()) > 2:
-                skipped.append(header)
-        index += 1
-    if any_found and skipped:
-        cell = skipped[0].filled()[0]
-        raise cell.error(
-            "this row is not part of a matrix with the same names across and down. Check their "
-            "spelling, and remove totals and other calculations."
-        )
-
-
-def _with_parents_and_experts(matrices: Sequence[_Matrix], survey: Survey) -> list[Comparison]:
-    """Infers the parent and the expert of matrices that do not state them.
-
-    The parent is the element that the corner cell or else the sheet names, and otherwise the goal.
-    If the same comparison is on several sheets, each sheet is one expert.
-    """
-    known = [name for each in survey.comparisons for name in each.elements]
-    known += [name for each in matrices for name in each.comparison.elements]
-    known += [name for cluster, names in survey.clusters.items() for name in (cluster, *names)]
-    spellings = {key(name): name for name in known}
-    placed = []
-    for grid, corner, each in matrices:
-        if not each.parent:
-            guesses = (spellings.get(key(name)) for name in (corner, grid.name))
-            each = replace(each, parent=next(filter(None, guesses), GOAL))
-        placed.append((grid, each))
-    repeats = Counter((e.parent, frozenset(e.elements)) for _, e in placed if e.expert is None)
-    if max(repeats.values(), default=0) < 2:
-        return [each for _, each in placed]
-    sheets = Counter(name for name, _ in {(grid.name, grid.source) for grid, _ in placed})
-    named = [
-        replace(each, expert=each.expert or (grid.name if sheets[grid.name] == 1 else grid.source))
-        for grid, each in placed
+def _read_text(grid: Grid, blocks: Sequence[Block], reading: SurveyReading) -> None:
+    """Reads a sheet with a cluster in each row or column, and skips one that names no element."""
+    known = {key(name) for block in blocks for name in (*block.elements, block.parent or GOAL)}
+    known |= {key(name) for name in reading.known()}
+    rows = [[cell.text for cell in row.filled()] for row in grid.rows]
+    if known and known.isdisjoint(key(text) for row in rows for text in row):
+        reading.note(f"{grid.source} has no questionnaire, and was not read.")
+        return
+    columns = [
+        [text for row in grid.rows if (text := row[top.column].text)]
+        for top in grid.rows[0].filled()
     ]
-    experts = dict.fromkeys(each.expert for each in named)
-    survey.notes.append(f"Each sheet was read as an expert: {listed(experts)}.")
-    return named
+    for lines in (columns, rows):
+        members = [key(name) for line in lines for name in line[1:]]
+        rest = known - {key(line[0].lstrip("*")) for line in lines} - {key(GOAL)}
+        is_list = len(set(members)) == len(members) and not any(map(str.isdigit, members))
+        if len(lines) > 1 and rest and rest <= set(members) and is_list:
+            for cluster, *names in lines:
+                for name in names:  # pyanp marks the alternatives' cluster with a star
+                    add_member(reading, reading.spelt(cluster.lstrip("*")), reading.spelt(name))
+            return
+    skip = f" Or leave it out with --ignore {reading.sheets[grid.source]!r}." if known else ""
+    raise InputError(f"{grid.source}: is not a questionnaire that can be read. {_SHAPES}{skip}")
+
+
+def _with_headers_as_titles(blocks: Sequence[Block], reading: SurveyReading) -> Iterator[Block]:
+    """The header of a column of values may name its parent. Drops the calculated columns."""
+    known = {key(name) for name in reading.known(blocks)}
+    for block in blocks:
+        header = block.header or ""
+        names_parent = key(header) in known - set(map(key, block.elements))
+        if block.is_extra and not names_parent:
+            reading.note(f"{block.at.place}: did not use the column {short_repr(header)}.")
+            continue
+        if header and (
+            block.is_extra or not (WEIGHT.fullmatch(header) or RATING.fullmatch(header))
+        ):
+            block.titles = [[header], *block.titles]
+        yield block
+
+
+def _is_comparison(block: Block, blocks: Sequence[Block], reading: SurveyReading) -> bool:
+    """False for a list of values that holds Likert answers, or the results of the matrices."""
+    header, given, names = block.header, block.given, set(block.elements)
+    if header is None or given is None:
+        return True
+    at, kind = block.at, reading.kind(block.at)
+    compared = [each for each in blocks if each.header is None]
+    elsewhere = names & set(reading.known(compared))
+    in_hierarchy = block.parent is not None or any(each.parent in names for each in blocks)
+    is_rating = RATING.search(header) and not WEIGHT.search(header)
+    if is_rating and set(given.values()) <= {1, 2, 3, 4, 5} and not kind:
+        if elsewhere and block.parent is None and field_of(at.text) in ("criterion", "expert"):
+            kind = "likert"
+        elif not in_hierarchy and (elsewhere or "value" not in key(header)):
+            doubt = "ratings from 1 to 5 may be direct values to weigh by, or Likert answers"
+            raise reading.which_kind(at, doubt, "direct", "likert")
+    if kind == "likert":
+        expert = block.expert or header
+        reading.survey.answers += [Answer(expert, *each, at.place) for each in given.items()]
+        return False
+    if not kind and elsewhere == names and _is_result(block, compared):
+        reading.note(f"{at.place}: {described(block)} holds results, and was not used.")
+        return False
+    if not kind and not (WEIGHT.search(header) or is_rating or is_whole(given.values())):
+        # Without a header, values over 10 are more likely measured than rated.
+        what = header or (block.parent or "") * (max(given.values()) > 10)
+        if _LESS_IS_BETTER.search(what):
+            doubt = f"a larger number for {short_repr(what)} may deserve more weight, or less"
+            raise reading.which_kind(at, doubt, "direct", "inverse")
+        if header and not (in_hierarchy or EXPERT_TITLE.match(header)):
+            raise at.error(
+                f"{short_repr(header)} does not say that its numbers are weights, so this is not a "
+                f"questionnaire that can be read. Add {reading.flag('read-as', at, 'direct')} if a "
+                f"larger number deserves more weight, or {reading.flag('ignore', at)}."
+            )
+    if kind == "inverse":
+        if not all(given.values()):
+            raise at.error(f"{described(block)} has a 0, which has no inverse. Correct it.")
+        block.given = {name: 1 / value for name, value in given.items()}
+        reading.note(f"{at.place}: the values were inverted, so that less is better.")
+    else:
+        reading.note("Direct values were read as proportional to the weights: more is better.")
+    return True
+
+
+def _is_result(block: Block, compared: Sequence[Block]) -> bool:
+    """Whether a list repeats a matrix's priorities, or is headed as a result of all of them."""
+    given, header = block.given or {}, block.header or ""
+    same = [each for each in compared if set(each.elements) == set(given)]
+    if is_computed(header) and not WEIGHT.search(header):
+        return block.parent is None or any(each.parent == block.parent for each in same)
+    for each in same:
+        if block.parent in (None, each.parent):
+            shares, total = (
+                prioritise(_comparison(each), "the expert").priorities,
+                sum(given.values()),
+            )
+            if all(abs(given[name] - total * shares[name]) <= 0.04 * total for name in given):
+                return True
+    texts = " ".join([header, *(text for lines in block.titles for text in lines), block.grid.name])
+    return block.parent is None and bool(re.search(r"(?i)global|final|result|overall", texts))

@@ -27,6 +27,8 @@ class Survey:
     criteria: list[str] = field(default_factory=list)
     """The clusters or elements whose weights are wanted."""
     notes: list[str] = field(default_factory=list)
+    has_supermatrix: bool = False
+    """Whether priorities were given as the columns of a supermatrix."""
 
 
 @dataclass(frozen=True)

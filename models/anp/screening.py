@@ -26,6 +26,8 @@ class Answer(NamedTuple):
     value: object
     """1 to 5, or the words of the scale."""
     place: str = ""
+    remedy: str = ""
+    """What else to suggest if the value is not on the scale."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,6 @@ def _score(answer: Answer) -> int:
         raise InputError(
             f"{answer.place}: {answer.expert} rates {answer.criterion} {short_repr(answer.value)}: "
             "an answer is 1 (extremely unimportant), 2 (unimportant), 3 (neutral), 4 (important) "
-            "or 5 (extremely important). Correct it, or leave it empty."
+            f"or 5 (extremely important). Correct it, or leave it empty.{answer.remedy}"
         )
     return int(value)

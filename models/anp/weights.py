@@ -49,6 +49,8 @@ class Weights(Displayed):
     """Each expert's supermatrices and local priorities, by the expert's name."""
     notes: tuple[str, ...] = ()
     """Remarks for the user, such as pairs that an expert did not judge."""
+    method: str = ""
+    """The steps by which the result was computed, in words."""
 
     @property
     def inconsistencies(self) -> list[str]:
@@ -62,6 +64,7 @@ class Weights(Displayed):
             "format": FORMAT,
             "kind": "weights",
             "name": self.name,
+            "method": self.method,
             "criteria": [asdict(each) for each in self.criteria],
             "threshold": self.threshold,
             "screening": [asdict(each) for each in self.screening],
@@ -103,7 +106,8 @@ def weigh(survey: Survey) -> Weights:
     if not survey.comparisons:
         if not screening:
             raise InputError(f"{survey.name}: has no comparisons and no Likert answers. Add some.")
-        return Weights(survey.name, (), screening, threshold, notes=tuple(survey.notes))
+        notes, method = tuple(survey.notes), _method(survey, {}, threshold)
+        return Weights(survey.name, (), screening, threshold, notes=notes, method=method)
     named = [name for each in survey.comparisons for name in (each.parent, *each.elements)]
     named += [name for members in survey.clusters.values() for name in members]
     dropped = set(matches(named, (each.criterion for each in screening if not each.kept)))
@@ -121,7 +125,29 @@ def weigh(survey: Survey) -> Weights:
     criteria = _summary(network, experts, _criteria(survey, network, experts, dropped))
     ordered = tuple(in_cluster[name] for name in network.elements)
     notes = (*survey.notes, *_notes(survey, network, experts, screening))
-    return Weights(survey.name, criteria, screening, threshold, ordered, experts, notes)
+    method = _method(survey, experts, threshold)
+    return Weights(survey.name, criteria, screening, threshold, ordered, experts, notes, method)
+
+
+def _method(survey: Survey, experts: Mapping[str, Supermatrices], threshold: float) -> str:
+    direct = any(each.given for each in survey.comparisons)
+    gaps = any(each.missing_pairs for e in experts.values() for each in e.comparisons)
+    feedback = any(each.limit.on_cycle.any() for each in experts.values())
+    is_network = feedback or survey.has_supermatrix
+    levels = len({each.parent for each in survey.comparisons}) > 1
+    steps = {
+        f"Likert screening at a mean of {threshold:g}": survey.answers,
+        "principal eigenvector of each pairwise matrix": any(
+            each.judgements for each in survey.comparisons
+        ),
+        "Harker's method for missing pairs": gaps,
+        "direct values normalised to add up to 1": direct and not survey.has_supermatrix,
+        "given priorities normalised by column": survey.has_supermatrix,
+        "priorities multiplied down the hierarchy (AHP)": levels and not is_network,
+        "Cesàro limit of the weighted supermatrix (ANP)": is_network,
+        f"arithmetic mean of the {len(experts)} experts' weights": len(experts) > 1,
+    }
+    return "; ".join(step for step, is_used in steps.items() if is_used)
 
 
 def _start_vector(matrices: Supermatrices) -> Floats:

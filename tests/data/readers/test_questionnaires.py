@@ -104,9 +104,9 @@ def test_a_workbook_gives_what_the_network_file_does(tmp_path):
     [
         (MATRIX.replace("1/3", "03-Jan"), "row 4, column C: care over time is '03-Jan'"),
         (MATRIX.replace("1/3", "3"), "row 4, column C: care over time is 3, but time over care"),
-        (MATRIX.replace("\ncare", "\ncar"), "not a questionnaire"),
-        ("Criteria" + MATRIX.replace("\ncare", "\ncar"), "cost, time.* across.*car"),
-        (MATRIX + "sum,1.7,3.3,10\n", "row 5, column A: this row is not part"),
+        (MATRIX.replace("\ncare", "\ncar"), "column D: the column 'care' has no row"),
+        ("Criteria" + MATRIX.replace("\ncare", "\ncar"), "the column 'care' has no row"),
+        (MATRIX + "risk,1/4,1/2,2\n", "row 5, column A: this row is not part"),
         ("first,second,value\ncost,,2\n", "row 2, column B: the element is empty"),
         ("first,second,value\ncost,time,\n", "row 2, column C: cost over time is empty"),
         ("expert,cost\nExpert 1,7\n", "row 2, column B: Expert 1 rates cost '7'"),
