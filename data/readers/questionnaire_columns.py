@@ -144,6 +144,8 @@ def _nested(
             continue
         for depth, (level, column) in enumerate(zip(levels, values, strict=True)):
             name = row[level].text
+            if column is not None and row[column].text:
+                reading.name(row[level], "element")
             if name and key(name) != key(path[depth + 1] or ""):
                 path[depth + 1 :] = [name] + [None] * (len(levels) - depth - 1)
                 if column is not None:
@@ -163,7 +165,13 @@ def _wide(
     table = [[row[cell.column] for cell in across] for row in body]
     numbers = reading.numbers(grid, (cell for row in table for cell in row))
     values = [[numbers.required(c) if is_number(c) else 0.0 for c in row] for row in table]
-    by_expert = values if by_row else list(zip(*values, strict=True))
+    by_expert = [list(column) for column in zip(*values, strict=True)]
+    if by_row:
+        by_expert = [
+            v
+            for v, row in zip(values, body, strict=True)
+            if not POOLED.search(row[corner.column].text)
+        ]
     is_likert = all(value in range(6) for row in values for value in row)
     is_direct = kind == "direct" or (not is_likert and all(map(is_whole, by_expert)))
     if kind != "likert" and not by_row:
@@ -185,7 +193,12 @@ def _wide(
         if (last := row.filled()[-1]).column > header[-1].column:
             raise last.error(f"{short_repr(last.text)} has no header. Add one.")
     if is_direct and kind != "likert":
-        questions = [Question(cell, cell.text, None) for cell in across]
+        asked = (cell for cell in across if any(is_number(row[cell.column]) for row in body))
+        questions = [
+            Question(cell, cell.text, None) for cell in asked if not POOLED.search(cell.text)
+        ]
+        if not questions:
+            return None
         lines = [list(header), *([row[cell.column] for cell in header] for row in body)]
         return list(by_respondent(lines, questions, reading))
     answers = (

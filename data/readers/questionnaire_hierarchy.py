@@ -16,7 +16,7 @@ from sourcebench.data.readers.questionnaire_reading import (
     file_of,
 )
 from sourcebench.models.anp.names import key
-from sourcebench.models.anp.pairwise import GOAL
+from sourcebench.models.anp.pairwise import GOAL, Comparison
 from sourcebench.models.core.errors import InputError, listed, short_repr, unknown
 
 _CUE = re.compile(rf"(?i)(?<![a-z])(?:{WITH_RESPECT_TO}|under|regarding|in terms of)(?![a-z])")
@@ -125,15 +125,25 @@ def find_parents(blocks: Sequence[Block], reading: SurveyReading) -> None:
     _check_own_parents(
         [block for block in inferred if block.parent in block.elements], blocks, reading
     )
-    parents = [b.parent for b in blocks] + [c.parent for c in reading.survey.comparisons]
-    once = [block for block in guessed if len(_parents_of_twins(block, blocks)) == 1]
-    if once and all(parent in known for parent in parents):
-        # No table is left for the goal, so a title may name an element by chance.
+    reached = _reached([*blocks, *reading.survey.comparisons], known)
+    once = [
+        b for b in guessed if b.parent not in reached and len(_parents_of_twins(b, blocks)) == 1
+    ]
+    if once:
+        # No goal leads to these tables, so a title may name an element by chance.
         block = once[0]
         if not (guessed[block] or any(map(_GOAL.search, _texts(block)))):
             doubt = f"a title puts {described(block)} under {block.parent}, which leaves no goal"
             raise _which_parent(block, doubt, GOAL, reading)
         block.parent = guessed[block]
+
+
+def _reached(tables: Sequence[Block | Comparison], known: Collection[str]) -> set[str | None]:
+    """The goals, and the elements under them."""
+    reached = {each.parent for each in tables if each.parent not in known}
+    while new := {n for each in tables if each.parent in reached for n in each.elements} - reached:
+        reached |= new
+    return reached
 
 
 def _parents_of_twins(block: Block, blocks: Sequence[Block]) -> set[str | None]:

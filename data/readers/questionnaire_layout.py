@@ -7,7 +7,9 @@ from itertools import groupby, takewhile
 import numpy as np
 
 from sourcebench.data.readers.questionnaire_reading import (
+    RATING,
     STATISTIC,
+    WEIGHT,
     SurveyReading,
     field_of,
     is_computed,
@@ -72,6 +74,9 @@ class Layout:
             self._add(self._list(index, cell))
         for index, row in enumerate(self.rows):
             self._take_calculations(index, row)
+        for index, cell in self._free_cells():
+            if self._heads_list(index, cell.column):
+                self._refuse(cell)
         self.areas.sort(key=lambda area: (area.at.row, area.at.column))
         for area in self.areas:
             self._find_titles(area)
@@ -177,6 +182,9 @@ class Layout:
                 return None
         elif (down and across) or (left and is_number(row[left - 1])) or not (values <= 1).all():
             return None
+        after = [each[left + size] for each in body]
+        if not down and set(names[1]) & {key(cell.text) for cell in after}:
+            raise after[0].error("a table's names must be to the left of its numbers. Move them.")
         if across and not down and all(is_computed(cell.text) for cell in across):
             return None
         at = self.rows[index - bool(across)][left - bool(down)]
@@ -222,6 +230,12 @@ class Layout:
         if unused:
             self.reading.note(f"{self.grid.source}: did not use the columns {listed(unused)}.")
 
+    def _heads_list(self, index: int, column: int) -> bool:
+        cells = self._labels([self.rows[index][column + step] for step in (0, 1)])
+        if not cells or field_of(cells[0].text) != "criterion":
+            return False
+        return bool(WEIGHT.search(cells[1].text) or RATING.search(cells[1].text))
+
     def _list(self, index: int, first: Cell) -> Area | None:
         """Names down with a number each, or with a number under each of several headers."""
         left = first.column
@@ -230,10 +244,13 @@ class Layout:
             return bool(self._labels([row[left]])) and is_number(row[left + 1])
 
         body = list(takewhile(is_entry, self._below(index)))
-        if len(body) < 2 or 2 * sum(bool(STATISTIC.search(r[left].text)) for r in body) > len(body):
+        is_headed = index > 0 and self._heads_list(index - 1, left)
+        if len(body) < 2 - is_headed or 2 * sum(
+            bool(STATISTIC.search(r[left].text)) for r in body
+        ) > len(body):
             return None
-        columns = range(left + 1, len(body[0]))
-        columns = columns[: len(list(takewhile(lambda c: is_number(body[0][c]), columns)))]
+        width = range(left + 1, max(map(len, body)))
+        columns = list(takewhile(lambda c: any(is_number(row[c]) for row in body), width))
         headers = self._over(index, columns)
         corner = self.rows[index - bool(headers)][left]
         if len(columns) == 1 and field_of(corner.text) in ("expert", "parent"):
@@ -255,6 +272,9 @@ class Layout:
             headers = self._over(index, (cell.column for cell in cells))
             computed = 2 * sum(is_computed(cell.text) for cell in headers) >= len(cells)
             if len(cells) > 1 and headers and not computed:
+                for column in (max(cells[0].column - 1, 0), cells[-1].column + 1):
+                    if self.is_free(top := self.rows[index - 1][column]) and not row[column].text:
+                        raise top.error(f"{short_repr(top.text)} has no number below it. Add one.")
                 self._add(Area(headers[0], headers, [[cell] for cell in cells], [], False))
                 self._take([label] if label else [])
             elif computed or (label and is_computed(label.text)):
@@ -262,14 +282,28 @@ class Layout:
                 under = ([each[c.column] for c in headers] for each in self._below(index + 1))
                 for more in takewhile(lambda line: line and all(map(is_number, line)), under):
                     self._take(more)
-            elif len(cells) > 1 and not self._adjoins(label, cells):
-                self._refuse(label or cells[0])
+            elif len(cells) > 1 or self._continues(label, cells[0]):
+                if not self._adjoins(label, cells):
+                    self._refuse(label or cells[0])
+
+    def _continues(self, label: Cell | None, cell: Cell) -> bool:
+        """Whether a lone number touches a table whose size no names across confirm."""
+        return not (label and field_of(label.text)) and any(
+            area.at.row - 1 <= cell.row <= area.bottom + 1
+            and area.cells[0][0].column - 1 <= cell.column <= area.right
+            for area in self.areas
+            if not (area.is_square and area.names)
+        )
 
     def _adjoins(self, label: Cell | None, cells: list[Cell]) -> bool:
         """Whether numbers are calculated from a matrix: beside it, or its sums or priorities."""
         found = self.values([cells])[0]
         for area in self.areas:
-            if area.at.row <= cells[0].row <= area.bottom and not label:
+            if (
+                area.at.row <= cells[0].row <= area.bottom
+                and cells[0].column > area.right
+                and not label
+            ):
                 return True
             if area.is_square and self.index[cells[0].row] == self.index[area.bottom] + 1:
                 sums = np.sort(np.nansum(self.values(area.cells), axis=0))

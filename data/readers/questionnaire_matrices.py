@@ -128,8 +128,11 @@ def _lists(layout: Layout, area: Area, block: Block) -> Iterator[Block]:
             yield replace(block, elements=across, given=given, expert=expert, header="rating")
         return
     values, size = layout.values(area.cells)[:, 0], len(area.cells)
-    total = np.isclose(values[-1], values[:-1].sum(), rtol=0.02)
-    size -= bool(size > 2 and total and re.search(r"(?i)sum|total", block.elements[-1]))
+    while size > 2 and re.search(r"(?i)sum|total", block.elements[size - 1]):
+        if not np.isclose(values[size - 1], values[: size - 1].sum(), rtol=0.02):
+            break
+        size -= 1
+        layout.reading.note(f"{area.names[size].place}: read as the sum of the values above it.")
     headers = [cell.text for cell in area.headers] or [""]
     names, kept = block.elements[:size], list[Floats]()
     is_result = [len(text) > 2 and bool(_RESULT.search(text)) for text in headers]
@@ -154,6 +157,10 @@ def _check_is_plain_list(layout: Layout, area: Area) -> None:
         re.search(VERSUS, cell.text) for cell in (*area.names, *area.headers)
     ):
         raise at.error("these are pairs, on a sheet with other tables. Give them a sheet each.")
+    own = {key(cell.text) for cell in area.names}
+    if any(key(cell.text) in own and not is_computed(cell.text) for cell in area.headers):
+        doubt = "some names are both across and down, but this is no whole matrix"
+        raise reading.which_kind(at, doubt, "direct")
     rows = [layout.rows[layout.index[cell.row]] for cell in area.names]
     for column in range(max(at.column - 2, 0), at.column):
         labels = {row[column].text for row in rows if layout.is_free(row[column])}
@@ -199,6 +206,8 @@ def _square(layout: Layout, area: Area, block: Block) -> Block | Shares:
             layout.numbers.optional(cell)
         if kind != "pairwise":
             return Shares(block, np.nan_to_num(values), _cluster_labels(layout, area))
+        if not (values > 0).all():
+            raise area.at.error("a normalised pairwise matrix has only positive numbers.")
         ratios = unnormalised(values)
         pairs = combinations(range(len(names)), 2)
         found = [

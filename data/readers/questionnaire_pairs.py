@@ -13,14 +13,15 @@ from sourcebench.data.readers.questionnaire_reading import (
     is_name,
 )
 from sourcebench.data.tables.grid import Cell
-from sourcebench.data.tables.numbers import is_absent
+from sourcebench.data.tables.numbers import is_absent, is_number
 from sourcebench.models.anp.names import key
 from sourcebench.models.anp.pairwise import groups
 from sourcebench.models.anp.screening import Answer
 from sourcebench.models.core.errors import listed, short_repr
 
 POOLED = re.compile(
-    r"(?i)\b(aggregated?|combined|consensus|pooled|average|geomean|geometric mean)\b|^mean$|^all$"
+    r"(?i)\b(aggregated?|combined|consensus|pooled|average|geomean|geometric mean)\b"
+    r"|^(mean|all|sum|(grand )?totals?):?$"
 )
 _SEPARATORS = (
     VERSUS,
@@ -131,6 +132,18 @@ def _with_bracketed_titles(questions: list[Question]) -> list[Question]:
     return questions
 
 
+def _check_all_compared(asked: dict[int, Question], line: Sequence[Cell]) -> None:
+    """A pair may be left empty, but an element with only such pairs would be lost."""
+    keys = {
+        n: {(each.parent, each.title, key(name)) for name in (each.first, each.second) if name}
+        for n, each in asked.items()
+    }
+    compared = {name for n in asked if not is_absent(line[n]) for name in keys[n]}
+    for n, each in asked.items():
+        if not keys[n] <= compared:
+            raise line[n].error(f"{short_repr(each.at.text)} has no answer. Fill it in.")
+
+
 def by_respondent(
     lines: Sequence[Sequence[Cell]], questions: Sequence[Question], reading: SurveyReading
 ) -> Iterator[Reply]:
@@ -143,6 +156,9 @@ def by_respondent(
     who = columns.get("expert", next((n for n in distinct if n < min(asked)), None))
     elements = {key(name) for each in questions for name in (each.first, each.second or "") if name}
     rated = [n for n, cell in others.items() if key(cell.text) in elements]
+    for n, cell in others.items():
+        if n > min(asked) and not is_name(cell) and any(is_number(line[n]) for line in body):
+            raise cell.error("there are answers, but no question. Fill it in.")
     used = (who, columns.get("parent"), *rated)
     note_unused([cell for n, cell in others.items() if cell.text and n not in used], reading)
     if pair := next((each for each in questions if each.second), None):
@@ -158,12 +174,14 @@ def by_respondent(
         is_remark = all(is_name(line[n]) or is_absent(line[n]) for n in asked) and re.match(
             r"(?i)remark|comment|note", name.text
         )
-        if is_remark or (len(answered) > 2 and POOLED.search(name.text)):
+        if is_remark or (len(answered) > 1 and POOLED.search(name.text)):
             reading.note(f"{name.place}: {short_repr(name.text)} is no expert, and was not used.")
             continue
         expert = reading.name(name, "expert")
         add_answers(([name, header[n], line[n]] for n in rated), header[0], reading)
         shared = len(answered) == 1 and (who is None or field_of(expert) == "value")
+        if "parent" not in columns:
+            _check_all_compared(asked, line)
         for n, question in asked.items():
             if "parent" in columns:
                 question = question._replace(parent=reading.name(line[columns["parent"]], "parent"))

@@ -97,8 +97,14 @@ def _check(table: Shares, blocks: Sequence[Block], reading: SurveyReading) -> No
         f"Correct it, leave it out with {reading.flag('ignore', at)}, or scale its columns with "
         f"{reading.flag('read-as', at, 'supermatrix')}."
     )
-    if any(b.judgements and set(b.elements) == set(table.block.elements) for b in blocks):
-        raise at.error(f"this table has a pairwise matrix's names, but not its ratios. {remedy}")
+    names = set(table.block.elements)
+    for each in blocks:
+        # An expert's own judgements may replace some of a supermatrix's priorities.
+        is_part = each.expert is not None and set(each.elements) < names
+        if table.block.is_nameless or (
+            each.judgements and names & {*each.elements} and not is_part
+        ):
+            raise at.error(f"this is no pairwise matrix, nor a normalised copy of one. {remedy}")
     only_links = np.isin(values, (0, 1)).all() and values.sum(axis=0).max() > 1
     if only_links or (values > 1).any() or not has_whole_columns(values):
         raise at.error(

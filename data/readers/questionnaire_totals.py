@@ -30,7 +30,9 @@ def is_calculated(header: str, column: Floats, matrix: Floats) -> bool:
     sums, size = np.nansum(matrix, axis=1), len(matrix)
     if is_computed(header):
         ranks = sorted(column) == list(range(1, size + 1))
-        if not (_on_scale(column) and key(header) in ("weight", "priority")) or ranks:
+        if not (_on_scale(column) and "rank" not in key(header)) or ranks:
             return True
+    if not column.any():
+        return False
     means = np.nanprod(abs(matrix), axis=1) ** (1 / size)
     return is_whole(column) or any(np.allclose(column, each, rtol=0.02) for each in (sums, means))

@@ -164,6 +164,8 @@ FORMS = {f"title {title}": (tree(title), TREE) for title in TITLES} | {
         "Time,Q1. Which? [Price vs Delay],Q2. Which? [Price vs Quality],Note\n9:00,2,6,none\n",
         SHARES,
     ),
+    "pairs and their total": ("Name,Price vs Delay,Delay vs Quality\nR,2,3\nTotal,2,4\n", SHARES),
+    "points with remarks": ("Expert,Price,Delay,Quality,Total,Note\nN,60,30,10,,ok\n", SHARES),
     "pairs in rows": ("Pair,North,South\nPrice vs Delay,2,2\nDelay vs Quality,3,3\n", SHARES),
     "pairs with parents": (
         "Name,Price vs Quality wrt Goal,Unit cost vs Freight wrt Price,Defects wrt Quality,"
@@ -359,6 +361,16 @@ def test_a_table_of_a_workbook_is_named_with_its_sheet():
         (MATRIX.replace("\nPrice", "\nPrize"), "Price, Delay, Quality across, but Prize|no row"),
         (MATRIX.replace("Delay,0.33,1", "Delay,0.33,2"), "equals itself"),
         (f"{TOP}\nPrice\n{BARE}", "has no names"),
+        (",60\nDelay,30\nQuality,10\n", "row 1, column B: this row is not part"),
+        ("Price,Delay,Quality\n6,3,\n", "'Quality' has no number"),
+        ("Price,Delay,Quality\n" + BARE.replace("3,0.5", "x,0.5"), "not part"),
+        ("Expert,a vs b,a vs c\nN,2,\n", "'a vs c' has no answer"),
+        (f"{TOP}\nPrice\nElement,Points\na,\nb,1\n", "row 6, column A: this row"),
+        (MATRIX + NORMALISED.replace("0.56", "0.26"), "nor a normalised copy"),
+        ("b,a,\n1,0.3,a\n0,0.7,b\n", "to the left"),
+        ("Expert,a vs b,\nN,2,3\n", "no question"),
+        (UNWEIGHTED.replace("Care,x", "Care,"), "'x' has no row"),
+        (tree("{}", "Main freight tender").replace("\nQuality\n", "\n"), "--parent A11"),
         ("1,3,2\n0.33,1,4\n", "has no row"),
     ],
 )
