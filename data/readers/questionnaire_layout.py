@@ -282,8 +282,10 @@ class Layout:
                 under = ([each[c.column] for c in headers] for each in self._below(index + 1))
                 for more in takewhile(lambda line: line and all(map(is_number, line)), under):
                     self._take(more)
-            elif len(cells) > 1 or self._continues(label, cells[0]):
-                if not self._adjoins(label, cells):
+            elif not self._adjoins(label, cells):
+                below = next(self._below(index + 1), None)
+                is_column = label and headers and below and is_number(below[cells[0].column])
+                if len(cells) > 1 or is_column or self._continues(label, cells[0]):
                     self._refuse(label or cells[0])
 
     def _continues(self, label: Cell | None, cell: Cell) -> bool:
