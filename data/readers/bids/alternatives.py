@@ -12,7 +12,7 @@ from sourcebench.data.tables.numbers import is_amount
 from sourcebench.models.core.errors import short_repr
 
 _OR = re.compile(r"\W*(either\W*)?or\W*", re.IGNORECASE)
-_STARTS_WITH_OR = re.compile(r"\W*or[ :,)-]+(?!equal|approved)\w", re.IGNORECASE)
+_STARTS_WITH_OR = re.compile(r"\W*or[:,)-]? [ -]*(?!equal|approved)\w", re.IGNORECASE)
 _ENDS_WITH_OR = re.compile(r"[ ,(-]or\W*$", re.IGNORECASE)
 _INSTEAD = re.compile(
     r"\b(in lieu of|instead of|in place of|alternat\w+ to) (bid )?(item|line|no)", re.I

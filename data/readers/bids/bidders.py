@@ -1,19 +1,22 @@
 """Checks that each bidder is one: that it has offers, which are not computed from the others."""
 
+import re
 import statistics
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice, permutations
 
 from sourcebench.data.readers.bids.offer import Offer
-from sourcebench.data.readers.bids.prices import DECLINED
 from sourcebench.data.readers.options import flag
 from sourcebench.data.readers.reading import Reading
 from sourcebench.data.tables.grid import Cell
-from sourcebench.data.tables.numbers import is_amount, is_number
+from sourcebench.data.tables.numbers import is_amount
 from sourcebench.models.core.errors import listed, short_repr
 
+_WITHHELD = re.compile("not (provided|available|submitted)", re.IGNORECASE)
 _COMPARED_ITEMS, _COMPARED_BIDDERS = 40, 24
+_FEWEST_DIGITS = 5
+"""Whole numbers with fewer digits in all often fit some formula by chance."""
 _STATISTICS: dict[str, Callable[[list[float]], float]] = {
     "the lowest": min,
     "the highest": max,
@@ -31,7 +34,7 @@ _Prices = Sequence[float | None]
 def check_each_has_offers(
     offers: Sequence[Offer], totals: Sequence[tuple[str, Cell]], reading: Reading
 ) -> None:
-    """Asks about a bidder with no price, unless its cells are empty or say that it did not bid."""
+    """Asks about a bidder with no price, if the table shows that it did bid. Else it warns."""
     priced = {offer.supplier for offer in offers if offer.values["price"] is not None}
     unpriced: dict[str, list[Offer]] = {}
     for offer in offers if priced else ():
@@ -41,9 +44,7 @@ def check_each_has_offers(
         cells = [offer.cell("price") for offer in own]
         amounts = [cell for each, cell in totals if each == name]
         amounts += filter(is_amount, (offer.cell("extension") for offer in own))
-        unclear = [
-            c for c in cells if c.text and not is_number(c) and not DECLINED.fullmatch(c.text)
-        ]
+        unclear = [cell for cell in cells if _WITHHELD.fullmatch(cell.text) and len(cells) > 1]
         if reading.keeps(name):
             continue
         if not (amounts or unclear):
@@ -88,8 +89,12 @@ def _formula(
     name: str, target: _Prices, others: dict[str, _Prices], demands: _Prices
 ) -> str | None:
     rows = [row for row, price in enumerate(target) if price is not None]
-    if len({target[row] for row in rows}) < 2 or target in others.values():
-        return None  # a bidder may match another, and one value proves nothing
+    is_whole = all((each[row] or 0) % 1 == 0 for each in (target, *others.values()) for row in rows)
+    digits = sum(len(f"{target[row]:.0f}") for row in rows)
+    if len({target[row] for row in rows}) < 2 or (is_whole and digits < _FEWEST_DIGITS):
+        return None
+    if any(all(other[row] == target[row] for row in rows) for other in others.values()):
+        return None  # a bidder may match another
     for formula, value in _formulas(name, target, others, rows[0]):
         for by_demand in (False, True):
             expected = ((value(row), (demands[row] or 0) if by_demand else 1, row) for row in rows)

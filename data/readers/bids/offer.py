@@ -22,7 +22,8 @@ class Offer:
 
     @property
     def has_terms(self) -> bool:
-        return bool(self.supplier_terms or self.bidder.terms.series.keys() - {None})
+        own = self.bidder.terms.series
+        return bool(self.supplier_terms) or len(own) > (None in own)
 
     def cell(self, field: str) -> Cell:
         """The cell of the price, the demand or another number. It is empty if there is none."""

@@ -17,7 +17,7 @@ from sourcebench.data.tables.grid import Cell
 from sourcebench.data.tables.numbers import is_amount, is_number
 from sourcebench.models.core.errors import short_repr
 
-DECLINED = re.compile(
+_DECLINED = re.compile(
     r"no[ -]?(bid|offer|quote)\.?|did not \w+|declined|not (bid|offered)|n/?b", re.I
 )
 _PER = re.compile(
@@ -118,7 +118,7 @@ class Prices:
 
     def _from_extension(self, offer: Offer, price: float, listed: float | None) -> float | None:
         cell = offer.cell("extension")
-        if DECLINED.fullmatch(refusal := offer.cell("price").text):
+        if _DECLINED.fullmatch(refusal := offer.cell("price").text):
             text = (
                 f"{short_repr(offer.supplier)} has an amount, but {short_repr(refusal)} beside it."
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from sourcebench.data.readers.bids.tiers import quantities_in_header
+from sourcebench.data.readers.bids.tiers import quantities_in_header, quantity_range
 from sourcebench.data.readers.bids.vocabulary import (
     CAPACITY,
     PRICE_TERMS,
@@ -86,7 +86,9 @@ class Terms:
 
     def in_row(self, row: Row, field: str | None) -> list[Term]:
         """The cells of `row` that state `field`."""
-        terms = (Term(row[each.columns[0]], each) for each in self.series.get(field, ()))
+        if field not in self.series:
+            return []
+        terms = (Term(row[each.columns[0]], each) for each in self.series[field])
         return [term for term in terms if term.series.states(term.cell)]
 
 
@@ -130,7 +132,11 @@ def _holds(series: Series, field: str) -> bool:
     """Whether the values suit the field: a column headed Shipping may only say Air or Sea."""
     if field in _SWITCHES:
         return any(yes_or_no(cell.text) is not None for cell in series.cells)
-    return field in _WORDS or any(re.search("[0-9]", cell.text) for cell in series.cells)
+    texts = (cell.text for cell in series.cells)
+    if match_key(series.label) in ("from", "to", "tier", "pricetier", "pricebreak"):
+        # Not a place, a date, or the number of a tier.
+        return any(quantity_range(text) or re.fullmatch("[1-9][0-9,.' ]+", text) for text in texts)
+    return field in _WORDS or any(re.search("[0-9]", text) for text in texts)
 
 
 def supplier_key(name: str) -> str:

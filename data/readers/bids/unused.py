@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
 from sourcebench.data.readers.bids.offer import Offer
+from sourcebench.data.readers.bids.repeats import tier_of
 from sourcebench.data.readers.bids.terms import Series, Term
 from sourcebench.data.readers.bids.tiers import quantities_in_header
 from sourcebench.data.readers.bids.vocabulary import HEADERS, yes_or_no
@@ -34,7 +35,7 @@ _TIME = re.compile(r"\b(days?|weeks?|months?|time|date|method|mode|terms|valid|u
 _BEARING = {
     r"(net|discounted|final|landed|negotiated|revised|corrected|adjusted|delivered) (unit )?"
     r"(price|cost)|(price|cost) after": ("price",),
-    r"(discount|rebate|refund|credit|kickback|bonus)s?": ("discount", "unit_discount"),
+    r"(discount|rebate|refund|kickback)s?": ("discount", "unit_discount"),
     r"tax|taxes|vat|gst|duty|duties|tariffs?|customs|surcharges?|markup": (
         "surcharge",
         "unit_charge",
@@ -48,13 +49,13 @@ _BEARING = {
     r"moq|(min|minimum) (order|purchase|buy|lot|batch|qty|quantity)|(lot|batch) size": (
         "min_order",
     ),
-    r"tiers?|breaks?|threshold": ("break_quantity",),
+    r"tier \w+|breaks?|threshold": ("break_quantity",),
     r"packs?|per (box|case|carton|pallet)|conversion": ("per",),
     r"capacity|stock|available|availability|(max|maximum) (order|units|supply|volume)": (
         "capacity",
         "total_capacity",
     ),
-    r"share": ("max_share",),
+    r"(max|maximum|award|volume) share": ("max_share",),
 }
 """Words of a header that bears on the result, with the fields that such a column may hold."""
 _MISSPELT = {"discount": 1, "surcharge": 2, "freight": 3, "shipping": 3, "minimumorder": 5}
@@ -80,7 +81,8 @@ def check_unused(offers: Sequence[Offer], fields: Collection[str], reading: Read
     for words, values in columns.items():
         terms = [term for cells in values.values() for term in cells.values()]
         label = terms[0].series.label
-        if _HARMLESS.search(words) or _DESCRIPTIVE.match(label):
+        numbers_tiers = re.fullmatch("(price )?(tier|break)", words) and any(map(tier_of, offers))
+        if _HARMLESS.search(words) or _DESCRIPTIVE.match(label) or numbers_tiers:
             _warn_of_remarks(terms, reading)
         elif not _follows_from_price(words, values, reading):
             differing = (_difference(by_item[item], cells) for item, cells in values.items())

@@ -47,7 +47,7 @@ WITHOUT = "Item,Qty,Norvik,Ostra,Pell\nFlange,100,5,4,{0}\nGasket,200,3,2.5,{0}\
 @pytest.mark.parametrize(
     ("table", "place"),
     [
-        (WITHOUT.format("N/A"), "row 2, column E"),
+        (WITHOUT.format("Not provided"), "row 2, column E"),
         (WITHOUT.format("see attached"), "row 2, column E"),
         (WITHOUT.format("") + "Total,,1100,900,850\n", "row 4, column E"),
     ],
@@ -56,8 +56,9 @@ def test_a_bidder_left_with_no_offers_is_asked_about(tmp_path, table, place):
     check_question(tmp_path, table, place, "--ignore Pell", {"price": PRICES})
 
 
-def test_one_that_declined_gets_a_warning(tmp_path):
-    conversion = read_every_way(tmp_path, WITHOUT.format("no bid"))
+@pytest.mark.parametrize("mark", ["no bid", "N/A", "-"])
+def test_one_that_declined_gets_a_warning(tmp_path, mark):
+    conversion = read_every_way(tmp_path, WITHOUT.format(mark))
     assert content_of(conversion)["price"] == [[5, 4, None], [3, 2.5, None]]
     assert "'Pell' has no offers" in conversion.summary.warnings[0]
 
