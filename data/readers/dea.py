@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import count, pairwise
 from typing import Any
 
 from sourcebench.data.readers.dea_header import (
+    IDENTIFIER,
     find_criteria,
     find_criterion,
     is_made_up,
@@ -21,10 +23,6 @@ from sourcebench.data.tables.grid import Book, Cell, Row, headers_error
 from sourcebench.data.tables.numbers import NumberReader, UnitCheck, is_absent, is_number
 from sourcebench.models.core.errors import InputError, short_repr
 
-_IDENTIFIER = re.compile(
-    r"(.*[\W_])?(id|code|key|index|no|nr|num|number|year)\W*|(dmu|unit|supplier|vendor)?(id|no)|#",
-    re.IGNORECASE,
-)
 _MEASURE = re.compile(
     r"cost|price|defect|deliver|delay|late|lead|time|quality|score|rat(e|ing)|sales|revenue|profit"
     r"|staff|employee|labou?r|capital|asset|expens|hours|days|area|volume|quantity|warranty|service"
@@ -117,8 +115,15 @@ def _unit_columns(table: SheetTable, criteria: set[int]) -> list[int]:
         if column not in criteria | header.known
         and (cells := [row[column] for row in table.body if row[column].text])
     }
-    units = [row for row in table.body if any(is_number(row[column]) for column in criteria)]
-    texts = [column for column, cells in others.items() if _are_texts(cells, units)]
+    rows = replace(table, reading=Reading(table.reading.options)).rows()  # recorded only once
+    distinct = {tuple(row.values): row for row in rows}.values()
+    units = [row for row in distinct if any(is_number(row[column]) for column in criteria)]
+    texts = [
+        column
+        for column, cells in others.items()
+        if _are_texts(cells, units)
+        and (column < max(criteria) or _are_unique(table, column, units))
+    ]
     found = texts or [column for column in others if _holds_identifiers(table, column, units)]
     if found and len(texts or others) > 1:
         table.reading.note(
@@ -139,19 +144,24 @@ def _are_texts(cells: Sequence[Cell], units: Sequence[Row]) -> bool:
     return bool(words) and not (any(map(is_number, cells)) and all(map(is_absent, words)))
 
 
+def _are_unique(table: SheetTable, column: int, units: Sequence[Row]) -> bool:
+    """Whether each unit has a text of its own in a column, unless the user expects repeats."""
+    texts = {row[column].text for row in units} - {""}
+    return len(texts) == len(units) or bool(table.reading.options["duplicates"])
+
+
 def _holds_identifiers(table: SheetTable, column: int, units: Sequence[Row]) -> bool:
     """Whether a column of numbers names the units, and is not a criterion that was left out."""
     label, is_headed = table.header.labels[column], not is_made_up(table.header)
-    if is_headed and (side_and_name(label) or _MEASURE.search(label[:200])):
-        return False
-    if is_headed and _IDENTIFIER.fullmatch(label[:200]):
-        return True
-    texts = [row[column].text for row in {tuple(row.values): row for row in units}.values()]
-    if not all(re.fullmatch("[0-9]{1,18}", text) for text in texts):
+    is_measure = is_headed and bool(side_and_name(label) or _MEASURE.search(label[:200]))
+    if is_headed and IDENTIFIER.fullmatch(label[:200]):
+        return not is_measure or _are_unique(table, column, units)
+    texts = [row[column].text for row in units]
+    if is_measure or not all(re.fullmatch("[0-9]{1,18}", text) for text in texts):
         return False
     is_first = not any(row[n].text for row in units[:1] for n in range(column))
-    if is_headed and is_first:
-        return len(set(texts)) == len(texts) or bool(table.reading.options["duplicates"])
+    if is_headed and (is_first or not label):
+        return _are_unique(table, column, units)
     is_serial = all(int(a) + 1 == int(b) for a, b in pairwise(texts))
     return is_serial and (is_first or is_headed)
 
@@ -175,7 +185,7 @@ def _named_rows(
 
 def _is_unit(row: Row, table: SheetTable) -> bool:
     if any(map(is_number, row)):
-        return row.values != table.header.row.values and not row[0].text.startswith("#")
+        return row.values != table.header.row.values
     texts = [cell.text for cell in row.filled() if cell.text.strip("-=_")]
     is_remark = len(texts) < len(table.header.row.filled()) and not any(
         map(is_absent, row.filled())
@@ -188,6 +198,17 @@ def _is_sum(values: Values, earlier: Sequence[Values]) -> bool:
     return len(earlier) > 1 and all(
         math.isclose(value, sum(each[key] for each in earlier)) for key, value in values.items()
     )
+
+
+def _check_first_row(table: SheetTable) -> None:
+    """Asks about a row of numbers that has a header's word, or a gap, above a name."""
+    first, name = table.body[0], f"row {table.body[0].number}"
+    for below in (cell for row in table.body[1:2] for cell in row.filled()):
+        cell = first[below.column]
+        is_gap = not cell.text and not is_number(below)
+        if (is_gap or IDENTIFIER.fullmatch(cell.text[:200])) and not table.reading.ignores(name):
+            table.reading.confirms(cell, name, "may be the header, and not a unit")
+            return
 
 
 def _units(table: SheetTable, serial: Iterator[int]) -> Iterator[tuple[str, Cell, Values]]:
@@ -205,6 +226,7 @@ def _units(table: SheetTable, serial: Iterator[int]) -> Iterator[tuple[str, Cell
     shape = "a row per unit" + ", separated by spaces" * (table.grid.delimiter == " ")
     if is_made_up(header):
         reading.record_sheet(table.grid, f"{shape}, with no header")
+        _check_first_row(table)
     table.record_sheet(shape)
     samples = (row[column] for row in table.body for column in columns.values())
     numbers = reading.numbers(table.grid, samples)

@@ -21,6 +21,10 @@ _VOCABULARY = Vocabulary(
         )
     }
 )
+_CODE = r"(.*[\W_])?(id|code|key|index|no|nr|num|number)\W*|(dmu|unit|supplier|vendor)?(id|no)|#"
+_KIND = "school|branch|bank|hospital|plant|store|site|office|farm|region|country|project|department"
+IDENTIFIER = re.compile(f"(?P<code>{_CODE})|{_KIND}", re.IGNORECASE)
+"""The header of a column that identifies the units, even if it holds numbers."""
 _MARK = r"[(\[{\uff08] ?(i|o|\uff29|\uff2f|input|output) ?[)\]}\uff09]"
 _MARKED = re.compile(rf"{_MARK}[ _]*(.+)|(.+?)[ _]*{_MARK}", re.IGNORECASE)
 _ANY_MARK = re.compile(_MARK, re.IGNORECASE)
@@ -161,12 +165,13 @@ def _header(grid: Grid, reading: Reading) -> Header | None:
 
 def _has_numbers_as_labels(grid: Grid, index: int, reading: Reading) -> bool:
     """Whether a row with the numbers that name the criteria is a header, and not a unit."""
-    row, columns = grid.rows[index], list(map(position, _names(reading)))
+    row = grid.rows[index]
+    columns = [position(name) for name in _names(reading) if not _says_column(name)]
     if any(sum(map(is_number, above)) > 1 for above in grid.rows[:index]):
         return False
     if _is_titled(grid, index) or all(column is None or column >= len(row) for column in columns):
         return True
-    if not _counts_up(row.filled()[not is_number(row.filled()[0]) :]):
+    if not _counts_up(list(filter(is_number, row))):
         return False
     if all(n is not None and is_number(row[n]) for n in columns):
         if reading.ignores(f"row {row.number}"):
@@ -182,10 +187,17 @@ def _is_titled(grid: Grid, index: int) -> bool:
     """Whether a row with numbers is evidently a header: it has a word such as DMU, or years."""
     row, below = grid.rows[index], grid.rows[min(index + 1, len(grid.rows) - 1)]
     numbers = list(filter(is_number, row))
-    are_years = _counts_up(numbers) and all(re.fullmatch(r"(19|20)\d\d", c.text) for c in numbers)
-    return are_years or any(
-        _VOCABULARY.match(c.text) and c.text != below[c.column].text for c in row
-    )
+    words = [c for c in row.filled() if not is_number(c) and c.text != below[c.column].text]
+    if all(re.fullmatch(r"(19|20)\d\d", cell.text) for cell in numbers) and (
+        _counts_up(numbers) or any(is_number(below[cell.column]) for cell in words)
+    ):
+        return True
+    if _counts_up(numbers) and not row[0].text and below[0].text:
+        return True
+    # A unit may be called Bank or Site, but then its values hardly count up.
+    matches = filter(None, (IDENTIFIER.fullmatch(cell.text[:200]) for cell in words))
+    has_identifier = any(match["code"] or _counts_up(numbers) for match in matches)
+    return has_identifier or any(_VOCABULARY.match(cell.text) for cell in words)
 
 
 def _counts_up(cells: Sequence[Cell]) -> bool:

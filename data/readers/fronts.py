@@ -128,11 +128,11 @@ class _FrontTable:
         columns = self._columns if header.solution is None else [header.solution]
         for row in header.body:
             cells = row.filled()
-            if row.values == header.row.values or not any(c.text.strip("-=:") for c in cells):
+            if row.values == header.row.values or not any(c.text.strip("-=:`") for c in cells):
                 continue
-            first, lead = cells[0], re.split("[,;:=]", cells[0].text)[0]
-            is_comment = lead.startswith("#") and not self._reader.name(lead)
-            is_remark = len(cells) == 1 and first.column not in columns
+            lead = re.split("[,;:=]", cells[0].text)[0]
+            is_comment = re.fullmatch(r"#(.*[^!?])?", lead) and not self._reader.name(lead)
+            is_remark = not any(row[column].text for column in columns)
             if (is_comment or is_remark) and not any(map(self._is_value, cells)):
                 continue
             yield self._within(row, width) if cells[-1].column >= width else row

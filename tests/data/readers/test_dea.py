@@ -113,8 +113,16 @@ def test_numbers_as_headers_and_units_that_are_left_out(read):
     years = "School,2019,2020\nA,4,5\nB,7,6\n"
     for names in (["2019", "2020"], ["column B", "column C"]):
         assert read(years, inputs=names[0], outputs=names[1])["inputs"] == {"2019": [4, 7]}
+    for corner in ("ID", "School", ""):
+        counted = f"{corner},1,2,Notes\nA,4,5,\nB,7,6,\n"
+        for names in (["1", "2"], ["column B", "column C"], ["1", "column C"]):
+            assert read(counted, inputs=names[0], outputs=names[1])["inputs"] == {"1": [4, 7]}
+    assert read("Cost,2020\n4,5\n7,6\n", inputs="A", outputs="B")["inputs"] == {"Cost": [4, 7]}
     assert read("DMU,1,2\nA,4,5\nB,7,6\n", inputs="1", outputs="2")["inputs"] == {"1": [4, 7]}
     assert read(BARE + "19,7.5,15\n", ignore="Unit 4", **NAMED)["units"] == NUMBERED
+    assert read(BARE.replace("\n", ",checked\n"), **NAMED)["units"] == NUMBERED
+    panel = "Branch,Year,In,Out\n7,2019,4,5\n7,2020,4,6\n3,2020,2,6\n"
+    assert read(panel, inputs="In", outputs="Out", where={"Year": "2020"})["units"] == ["7", "3"]
     assert read(BARE, ignore="row 2", **NAMED)["units"] == NUMBERED[1:]
     assert read("9 4 5\n3 7 6\n", inputs="B", outputs="C", column={"unit": "A"})["units"] == [
         "9",
@@ -134,6 +142,8 @@ BY_NUMBER = {"inputs": ["2", "3"], "outputs": "1"}
         ("5 4 3\n6 7 1 200\n", BY_NUMBER, "row 2, column D: '200' lies beyond"),
         ("5 4\n6 7 3\n4 8 1\n", BY_NUMBER, "--inputs|row 1"),
         ("DMU 1 4 3\nDMU 2 7 3\n", {"inputs": "C", "outputs": "D"}, "'DMU' is also in row 1"),
+        (BARE.replace("4,3,5", "#DIV/0!,3,5"), NAMED, "row 2, column A: .*#DIV/0!"),
+        ("Bank,10,25\nA,7,3\n", {"inputs": "B", "outputs": "C"}, 'header.* --keep "row 1"'),
         ("5,4x,3\n6,7,3\n", BY_NUMBER, "row 1, column B: .*'4x'"),
         ("n/a,n/a,n/a\n6,7,3\n", BY_NUMBER, "row 1, column B: .*'n/a'"),
         ("1,2,3\n6,7,3\n", BY_NUMBER, "row 1: this may be the header or the first unit"),

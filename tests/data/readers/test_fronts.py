@@ -45,7 +45,12 @@ FORMS = {
     "JSON": [["solution"], [json.dumps({"suppliers": NAMES[:2]})], [json.dumps(NAMES[1:2])]],
     "values": [["cost", "suppliers", "solution"], ["4000.25", 2, BOTH], ["7000", 1, ONE]],
     "rounded": [["#", "cost (min)", "Suppliers"], [1, "4000.3", BOTH], [2, "$7,000", ONE]],
-    "0/1": [["point", *NAMES, "cost"], [1, 1, 1, 0, 4000], [2, 0, 1, 0, 7000]],
+    "0/1": [
+        ["point", *NAMES, "cost"],
+        ["", "", "", "", "EUR"],
+        [1, 1, 1, 0, 4000],
+        [2, 0, 1, 0, 7000],
+    ],
     "marks": [["solution", *NAMES], [1, "x", "yes", ""], [2, "", "TRUE", "no"]],
     "titles": [["Our front"], [], ["run", "selected suppliers"], [1, BOTH], [1, ONE], ["Ours"]],
 }
