@@ -8,11 +8,9 @@ _SYMBOLS = r"(?:US|CA?|AU?|NZ|HK|NT|R|S)?\$|[€£¥₹₩₽₺₪₫₱฿₦]
 CURRENCY = rf"{_SYMBOLS}|{_CODES}|kr\.?|zł|Kč|Rs\.?|Fr\."
 """The marks that may stand beside a number."""
 
-# Several of these codes are also words or names, so they count only alone or in brackets.
-_RARER = (
-    "HKD|SGD|TRY|HUF|RON|BGN|ISK|RUB|UAH|AED|SAR|QAR|KWD|ILS|EGP|MAD|NGN|KES|GHS|THB|IDR|MYR|PHP"
-    "|VND|PKR|BDT|LKR|CLP|COP|ARS|PEN"
-)
+_RARER = "HKD|SGD|HUF|BGN|ISK|UAH|AED|QAR|KWD|EGP|NGN|GHS|THB|IDR|MYR|VND|PKR|BDT|LKR|CLP"
+_ALSO_WORDS = "TRY|RON|RUB|SAR|ILS|MAD|KES|PHP|COP|ARS|PEN"
+"""These count only alone or in brackets."""
 _NAMES = {
     "USD": r"US\$|U\.?S\.? ?DOLLARS?",
     "$": "DOLLARS?",
@@ -48,8 +46,8 @@ _SHARED_SYMBOLS = {
 }
 """Symbols of several currencies. The first is meant where nothing says which."""
 
-_COMMON = f"{_SYMBOLS}|{_CODES}|euros?"
-_ANY = "|".join([CURRENCY, _RARER, *_NAMES.values()])
+_COMMON = f"{_SYMBOLS}|{_CODES}|{_RARER}|euros?"
+_ANY = "|".join([CURRENCY, _RARER, _ALSO_WORDS, *_NAMES.values()])
 _ALONE = re.compile(rf"[(\[]?(?:(?:prices? )?in |currency:? )?(?P<mark>{_ANY}) ?[$€£]?[)\]]?", re.I)
 _IN_TEXT = tuple(
     re.compile(pattern, re.IGNORECASE)
@@ -59,6 +57,7 @@ _IN_TEXT = tuple(
         rf"(?P<mark>{_ANY})(?!\w)",
         rf"[ ,_/:-]+(?:in )?(?P<mark>{_COMMON})(?=$| ?/|[ _](?:per|unit|price|cost)\b)",
         rf"^(?P<mark>{_COMMON})[ _](?=(?:unit[ _])?(?:price|cost))",
+        r"^(?P<mark>USD|EUR|GBP|[€£])[ _:-]+(?=\w)",
     )
 )
 

@@ -14,6 +14,7 @@ from sourcebench.data.tables.numbers import is_amount
 from sourcebench.models.core.errors import listed, short_repr
 
 _WITHHELD = re.compile("not (provided|available|submitted)", re.IGNORECASE)
+_MONEY = re.compile("price|cost|amount|total|lump", re.IGNORECASE)
 _COMPARED_ITEMS, _COMPARED_BIDDERS = 40, 24
 _FEWEST_DIGITS = 5
 """Whole numbers with fewer digits in all often fit some formula by chance."""
@@ -56,6 +57,25 @@ def check_each_has_offers(
             f"{short_repr(name)} has {short_repr(cell.text)} here, and no price for any item. "
             f"Fill its prices in, or add {flag('ignore', name)} to go on without it.",
         )
+
+
+def ask_about_other_prices(offers: Sequence[Offer], reading: Reading) -> None:
+    """Asks about an unused column, such as Lump Sum, with amounts only where a price is missing."""
+    unpriced = [offer for offer in offers if offer.values["price"] is None]
+    amounts = {t.series: (o, t.cell) for o in unpriced for t in o.terms(None) if is_amount(t.cell)}
+    for series, (offer, cell) in amounts.items():
+        if series.is_row or not _MONEY.search(series.label):
+            continue
+        rows = (
+            each.line.row for each in offers if each.bidder is offer.bidder and each.values["price"]
+        )
+        if not any(is_amount(row[cell.column]) for row in rows):
+            reading.ask(
+                cell,
+                f"{short_repr(offer.supplier)} has an amount for {short_repr(offer.item)} here, "
+                f"but no unit price. Fill that in, add {flag('column', f'extension={series.name}')}"
+                f" if this is for the whole quantity, or add {flag('ignore', series.name)}.",
+            )
 
 
 def ask_about_computed(
@@ -124,6 +144,7 @@ def _formulas(
             yield f"{factor:.3g} times {other}", of(partial(_times, factor), other)
     for one, other in permutations(names[:_COMPARED_BIDDERS], 2) if len(names) < 8 else ():
         yield f"{one} less {other}", of(lambda prices: prices[0] - prices[-1], one, other)
+        yield f"{one} divided by {other}", of(lambda p: p[0] / (p[-1] or 1), one, other)
 
 
 def _times(factor: float, prices: list[float]) -> float:

@@ -25,7 +25,7 @@ _ALTERNATE = re.compile(
 _ALTERNATE_SECTION = re.compile(r"\b(alt|alternates?|alternatives?|options?|optional)\b", re.I)
 _SECTION = re.compile(r"\b(section|schedule|division|part|group|phase|lot|bid|alternate)\b", re.I)
 _PAGE = re.compile(r"\b(page|sheet) \d|continued", re.IGNORECASE)
-TOTALS, TERMS = "as totals", "as terms"
+TOTALS, TERMS, REMARKS = "as totals", "as terms", "as headings or remarks"
 
 
 @dataclass(slots=True, eq=False)
@@ -89,6 +89,8 @@ class RowClassifier:
             if reason:
                 if reason != TERMS:
                     table.reading.leave_out(reason, row)
+                    for bidder in (each for each in bidders if not each.named_in):
+                        bidder.remarks += (row[n] for n in bidder.span if row[n].text)
                 continue
             line.names = line.names | {"section": self._section}
             line.names |= {name: row[n].text for name, n in context.items() if row[n].text}
@@ -189,7 +191,7 @@ class RowClassifier:
             return "as remarks" if is_absent(line.cell("demand")) else None
         if title and not _PAGE.search(title[:200]):
             self._section = title[:200]
-        return "as headings or remarks"
+        return REMARKS
 
     def _excluded(self, line: BidLine) -> str | None:
         """Why the options leave this item or its supplier out, or None."""

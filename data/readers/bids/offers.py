@@ -5,10 +5,15 @@ from functools import cache
 from typing import Any, Literal
 
 from sourcebench.data.readers.bids.alternatives import ask_about_alternatives
-from sourcebench.data.readers.bids.bidders import ask_about_computed, check_each_has_offers
+from sourcebench.data.readers.bids.bidders import (
+    ask_about_computed,
+    ask_about_other_prices,
+    check_each_has_offers,
+)
 from sourcebench.data.readers.bids.demands import Demands
 from sourcebench.data.readers.bids.layouts import Bidder
 from sourcebench.data.readers.bids.lines import (
+    REMARKS,
     BidLine,
     RowClassifier,
     check_one_project,
@@ -22,7 +27,7 @@ from sourcebench.data.readers.bids.sheets import BidTables
 from sourcebench.data.readers.bids.status import valid_offers
 from sourcebench.data.readers.bids.terms import SupplierTerms
 from sourcebench.data.readers.bids.totals import StatedTotals
-from sourcebench.data.readers.bids.unused import check_unused
+from sourcebench.data.readers.bids.unused import check_unused, warn_of_footnotes
 from sourcebench.data.readers.bids.values import OfferValues
 from sourcebench.data.readers.bids.vocabulary import PRICE_TERMS
 from sourcebench.data.readers.options import DUPLICATES, TableOption, flag, ignore_row
@@ -86,8 +91,10 @@ class Offers:
         self.prices.finish()
         terms.check_names(self.suppliers)
         check_each_has_offers(offers, totals.cells, reading)
+        ask_about_other_prices(offers, reading)
         ask_about_computed(self.priced, self.per_item("demand"), self.items, reading)
         check_unused(self.priced, self._fields, reading)
+        warn_of_footnotes([line for line, reason in classifier.rows if reason == REMARKS])
         totals.check(reading)
         reading.raise_questions()
         self._check_complete(tables.bids[0].grid.source)
@@ -179,11 +186,14 @@ class Offers:
     def _check_unit(self, item: str, line: BidLine) -> None:
         unit, first = line.cell("unit"), self._first_lines.setdefault(item, line).cell("unit")
         if unit.text and first.text and match_key(unit.text) != match_key(first.text):
+            label = line.table.header.label(unit.column)
+            counts = any(map(str.isdigit, unit.text + first.text))
+            per = f"add {flag('column', f'per={label}')} to divide them, " if counts else ""
             self._reading.ask(
                 unit,
-                f"{short_repr(item)} is priced per {unit.text} here, but per {first.text} in row "
-                f"{first.row}. Convert the prices, or add "
-                f"{flag('ignore', line.table.header.label(unit.column))} if these are the same.",
+                f"the unit of {short_repr(item)} is {unit.text} here, but {first.text} in row "
+                f"{first.row}. Convert the prices, {per}or add {flag('ignore', label)} if these "
+                "are the same.",
                 topic="units",
             )
 

@@ -8,6 +8,7 @@ from typing import Any
 from sourcebench.data.readers.bids import layouts
 from sourcebench.data.readers.bids.offer import Offer
 from sourcebench.data.readers.bids.offers import BID_OPTIONS, Offers
+from sourcebench.data.readers.bids.paired import paired_layout
 from sourcebench.data.readers.bids.sheets import BidTables, Sheets
 from sourcebench.data.readers.bids.vocabulary import (
     CAPACITY,
@@ -17,6 +18,7 @@ from sourcebench.data.readers.bids.vocabulary import (
     RATES,
     TENDER_TERMS,
 )
+from sourcebench.data.readers.bids.wide import wide_layout
 from sourcebench.data.readers.headers import Header, Vocabulary
 from sourcebench.data.readers.options import TableOption, flag
 from sourcebench.data.readers.reading import Reading, match_key
@@ -167,6 +169,6 @@ def _layout(table: SheetTable, fields: Sequence[str]) -> list[layouts.Bidder]:
         return layouts.long_layout(table, fields)
     if "price" in columns:
         table.record_sheet("bidders above their unit prices")
-        return layouts.paired_layout(table)
+        return paired_layout(table)
     table.record_sheet("a column of prices per supplier")
-    return layouts.wide_layout(table)
+    return wide_layout(table)

@@ -16,8 +16,10 @@ from sourcebench.models.core.errors import short_repr
 
 _INVALID = re.compile(
     r"(?<!not )\b(disqualified|dq'?d?|debarred|withdrawn|withdrew|ineligible|irregular bid|late bid"
-    r"|(non|not|un)[ -]?(responsive|responsible|compliant|conforming)|bid (was )?rejected"
-    r"|rejected bid)\b|^\W*(rejected|irregular|invalid|void)\W*($|[-:(])|\((rejected|irregular)\)",
+    r"|(non|not|un)[ -]?(responsive|responsible|compliant|conforming)"
+    r"|not (qualified|eligible|approved)|bid (was )?rejected"
+    r"|rejected bid)\b|^\W*(rejected|irregular|invalid|void|fail(ed)?)\W*($|[-:(])"
+    r"|\((rejected|irregular)\)",
     re.IGNORECASE,
 )
 """Says so in any cell."""
@@ -97,11 +99,11 @@ def _is_invalid(label: str, text: str) -> bool:
 
 
 def _marks_of_bidder(offer: Offer, remarks: Sequence[Cell]) -> Iterator[tuple[Cell, str]]:
-    """Marks in a bidder's name or above its columns, and remarks that name it."""
+    """Marks in a bidder's name or in its columns, and remarks that name it."""
     line, bidder = offer.line, offer.bidder
     header = line.table.header.row.number
     above = [cell for cell in bidder.heading if cell.row < header or cell.text == bidder.name]
-    for cell in [line.row[n] for n in bidder.named_in] or above:
+    for cell in [line.row[n] for n in bidder.named_in] or above + bidder.remarks:
         if _INVALID.search(cell.text[:1000]):
             yield cell, ""
     name = re.split(r",| (?:inc|llc|ltd|co|corp|gmbh)\b", offer.supplier, flags=re.I)[0].strip("* ")

@@ -55,7 +55,9 @@ class Extensions:
         lines = Counter(offer.supplier for offer in self._factors)
         for offer, factor in wrong.items():
             whole_bid = by_supplier[offer.supplier, factor] == lines[offer.supplier] > 1
-            if not (is_common or whole_bid or by_item[offer.item, factor] > 1):
+            # A slip of the decimal mark also gives a factor of 10.
+            is_pack = offer.bidder.named_in and factor % 1 == 0 and factor != 10
+            if not (is_common or whole_bid or is_pack or by_item[offer.item, factor] > 1):
                 continue
             cell = offer.cell("extension")
             text = (

@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
+from sourcebench.data.readers.bids.lines import BidLine
 from sourcebench.data.readers.bids.offer import Offer
 from sourcebench.data.readers.bids.repeats import tier_of
 from sourcebench.data.readers.bids.terms import Series, Term
@@ -15,9 +16,9 @@ from sourcebench.data.readers.bids.tiers import quantities_in_header
 from sourcebench.data.readers.bids.vocabulary import HEADERS, yes_or_no
 from sourcebench.data.readers.headers import Vocabulary
 from sourcebench.data.readers.options import flag, use_or_ignore
-from sourcebench.data.readers.reading import Reading, match_key
+from sourcebench.data.readers.reading import Reading
 from sourcebench.data.tables.grid import Cell
-from sourcebench.data.tables.numbers import is_amount, is_number
+from sourcebench.data.tables.numbers import currency_of, is_amount, is_number
 from sourcebench.models.core.errors import InputError, short_repr
 
 _DESCRIPTIVE = Vocabulary(
@@ -40,13 +41,14 @@ _BEARING = {
         "surcharge",
         "unit_charge",
     ),
-    r"freight|shipping|carriage|transport|handling|set ?up|tooling|fees?|charges?|fixed|nre": (
+    r"freight|shipping|carriage|transport|handling|set ?up|tooling|fees?|charges?|fixed|nre"
+    r"|insurance|(extra|additional|other|packaging|packing|delivery|installation) costs?": (
         "fixed_cost",
         "unit_charge",
         "line_charge",
     ),
     r"(min|minimum) (\w+ )?(value|spend|amount)|mov|(order )?(multiples?|increments?)": (),
-    r"moq|(min|minimum) (order|purchase|buy|lot|batch|qty|quantity)|(lot|batch) size": (
+    r"moq|^min(imum)?$|(min|minimum) (order|purchase|buy|lot|batch|qty|quantity)|lot size": (
         "min_order",
     ),
     r"tier \w+|breaks?|threshold": ("break_quantity",),
@@ -58,7 +60,7 @@ _BEARING = {
     r"(max|maximum|award|volume) share": ("max_share",),
 }
 """Words of a header that bears on the result, with the fields that such a column may hold."""
-_MISSPELT = {"discount": 1, "surcharge": 2, "freight": 3, "shipping": 3, "minimumorder": 5}
+_OFTEN_MISSPELT = ("discount", "surcharge", "freight", "shipping", "minimum order")
 _MONEY = re.compile(r"\b(tax|vat|gst|total|amount|value|price|cost)\b")
 _TERM_IN_REMARK = re.compile(
     r"\b(moq|min(imum|\.)? order|discount|rebate|surcharge|(plus|\+) ?(freight|shipping)"
@@ -83,10 +85,18 @@ def check_unused(offers: Sequence[Offer], fields: Collection[str], reading: Read
         label = terms[0].series.label
         numbers_tiers = re.fullmatch("(price )?(tier|break)", words) and any(map(tier_of, offers))
         if _HARMLESS.search(words) or _DESCRIPTIVE.match(label) or numbers_tiers:
-            _warn_of_remarks(terms, reading)
+            for cell, series in terms:
+                _warn_of_remark(cell, series.name, reading)
         elif not _follows_from_price(words, values, reading):
             differing = (_difference(by_item[item], cells) for item, cells in values.items())
             _report(words, terms, next(filter(None, differing), None), fields, reading)
+
+
+def warn_of_footnotes(lines: Sequence[BidLine]) -> None:
+    """`lines` are the rows that were left out as headings or remarks."""
+    for line in lines:
+        if len(cells := line.row.filled()) == 1:
+            _warn_of_remark(cells[0], f"row {line.row.number}", line.table.reading)
 
 
 def _words(label: str) -> str:
@@ -119,6 +129,8 @@ def _report(
     counts = any(re.search("[1-9]", t.cell.text) or yes_or_no(t.cell.text) for t in terms)
     if possible == ("price",) and "price" in reading.options["column"]:
         possible = None
+    if words == "delivery" and currency_of(terms[0].cell):
+        possible = _possible_fields("freight", series)
     usable = [] if series.is_row else [each for each in possible or () if each in fields]
     if difference is None:
         # The same tax on every offer changes no award.
@@ -145,8 +157,8 @@ def _possible_fields(words: str, series: Series) -> tuple[str, ...] | None:
     for pattern, fields in _BEARING.items():
         if re.search(rf"\b({pattern})\b", words):
             return fields
-    for near in get_close_matches(match_key(series.label), _MISSPELT, n=1, cutoff=0.85):
-        return list(_BEARING.values())[_MISSPELT[near]]
+    for near in get_close_matches(words, _OFTEN_MISSPELT, n=1, cutoff=0.85):
+        return _possible_fields(near, series)
     return () if quantities_in_header(series.label) else None
 
 
@@ -168,12 +180,11 @@ def _follows_from_price(words: str, values: _Values, reading: Reading) -> bool:
     return True
 
 
-def _warn_of_remarks(terms: Sequence[Term], reading: Reading) -> None:
-    for cell, series in terms:
-        if isinstance(cell.value, str) and _TERM_IN_REMARK.search(cell.value[:1000]):
-            reading.warn(
-                cell,
-                f"{short_repr(cell.text)} speaks of a term, but a remark is not used. Give the "
-                f"term a column of its own, or add {flag('ignore', series.name)}.",
-                topic="remark",
-            )
+def _warn_of_remark(cell: Cell, name: str, reading: Reading) -> None:
+    if isinstance(cell.value, str) and _TERM_IN_REMARK.search(cell.value[:1000]):
+        reading.warn(
+            cell,
+            f"{short_repr(cell.text)} speaks of a term, but a remark is not used. Give the term a "
+            f"column of its own, or add {flag('ignore', name)}.",
+            topic="remark",
+        )

@@ -73,7 +73,10 @@ class OfferValues:
         if field.endswith("_rate"):
             return self._rate(cell, field, value)
         if is_percentage(cell):
-            raise cell.error(f"the {field} is {short_repr(cell.text)}, but cannot be a percentage.")
+            raise cell.error(
+                f"the {field} is {short_repr(cell.text)}, but cannot be a percentage. Correct it, "
+                f"or add {ignore_row(cell.row)} to leave the row out."
+            )
         return value
 
     def demand(self, line: BidLine, cell: Cell) -> float | None:

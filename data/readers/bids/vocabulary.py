@@ -74,7 +74,9 @@ RATES = {
 
 PRICE_TERMS = {
     "currency": ("(price|quote|quoted|bid|offer|supplier|vendor)?currency(code)?|ccy|curr",),
-    "per": (f"(prices?|priced|quoted)?per{_QUANTITY}?|pric(e|ing)(unit|basis|base|{_QUANTITY})",),
+    "per": (
+        f"(prices?|priced|quoted)?per{_QUANTITY}?|pric(e|ing)(unit|uom|basis|base|{_QUANTITY})",
+    ),
     "pack_size": (
         f"(pack|package|packet|case|box|carton)(size|{_QUANTITY}|count)"
         "|(units|qty|quantity|pieces|pcs|items)(per|in)?(pack|package|packet|case|box|carton)",

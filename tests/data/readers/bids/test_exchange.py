@@ -11,6 +11,8 @@ MIXED = [
     (WIDE.replace("Norvik,Ostra", "Norvik [$],Ostra €"), "row 1, column D"),
     (WIDE.replace("Norvik,Ostra", "Norvik USD,Ostra in euros"), "row 1, column D"),
     (WIDE.replace("Ostra", "Ostra (EUR)"), "row 1, column D"),
+    (WIDE.replace("Norvik,Ostra", "Norvik HKD,EUR Ostra"), "row 1, column D"),
+    ("Item,Qty,Norvik,Ccy,Ostra,Ccy\nA,1,5,USD,4,EUR\nB,2,3,USD,2.5,EUR\n", "row 2, column F"),
     ("All prices in USD\n" + WIDE.replace("Ostra", "Ostra (EUR)"), "row 2, column D"),
     (WIDE.replace("Flange", "Currency,,USD,EUR\nFlange"), "row 2, column D"),
     (WIDE.replace("Flange", ",,$,€\nFlange"), "row 2, column D"),

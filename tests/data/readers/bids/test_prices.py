@@ -28,6 +28,7 @@ USED = [
     (long("Discount,Total", ",500", "20%,320", ",600", "20%,400"), LESS_A_FIFTH),
     (long("Discount per unit", "", "$0.50"), [[5, 3.5], [3, 2]]),
     (WITH_DISCOUNTS, LESS_A_FIFTH),
+    ("Item,Qty,Norvik,Discount,Ostra,Discount\nA,1,5,,4,20%\nB,2,3,,2.5,20%\n", LESS_A_FIFTH),
     (WITH_DISCOUNTS.replace(",4,", ",N/A,"), LESS_A_FIFTH),
     (WIDE + "Discount,,0%,20%\n", LESS_A_FIFTH),
     (PAIRED + ",Less discount,,,,,20%\n", LESS_A_FIFTH),
@@ -58,6 +59,21 @@ def test_a_term_adjusts_the_price(tmp_path, tables, prices):
 
 PACKS = long("Line Item Value", 30000, 24000, 600, 500)
 ASKED = [
+    (long("Unit", "each", "per 100"), "row 3, column E", "--column per=Unit", BY_HUNDRED),
+    (long("Insurance", 1, 2), "row 3, column E", "--ignore Insurance", PRICES),
+    (long("Line value", 500, 4800, 600, 500), "row 3, column E", "--price-from unit", PRICES),
+    (
+        long("Lump sum", "", 400, "", "").replace("Ostra,4", "Ostra,"),
+        "row 3, column E",
+        '--column "extension=Lump sum"',
+        PRICES,
+    ),
+    (
+        "Item,Qty,Norvik,Ostra,Discount\nA,1,10,8,50%\nB,2,6,5,50%\n",
+        "row 1, column E",
+        "--column discount=Discount",
+        PRICES,
+    ),
     (long("Discount", 0, 20), "row 3, column E", "--rates percent", LESS_A_FIFTH),
     (long("Discount %", 0, 0.2), "row 3, column E", "--rates fraction", LESS_A_FIFTH),
     (

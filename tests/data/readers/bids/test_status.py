@@ -13,6 +13,8 @@ NORVIK = {"suppliers": ["Norvik"], "price": [[5], [3]]}
         (long("Responsive?", "Y", "N"), "row 3, column E", "N"),
         (long("Withdrawn", "FALSE", "TRUE"), "row 3, column E", "TRUE"),
         (long("Remarks", "", "Late bid"), "row 3, column E", '"Late bid"'),
+        (long("Technical evaluation", "Pass", "Fail"), "row 3, column E", "Fail"),
+        (PAIRED + ",Total,,,1100,,Disqualified\n", "row 5, column G", "Disqualified"),
         (WIDE + "Status,,Valid,Rejected\n", "row 4, column D", "Rejected"),
         (PAIRED + ",Responsive,,Yes,,No,\n", "row 5, column F", "No"),
         (",,,,,NON-RESPONSIVE,\n" + PAIRED, "row 1, column F", "NON-RESPONSIVE"),

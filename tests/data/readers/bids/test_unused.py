@@ -21,6 +21,7 @@ No.,Description,Qty,Unit Price,Total,Warranty,Unit Price,Total,Warranty
         (long("Defect rate", "1%", "9%"), "row 3, column E"),
         (long("Minimum order value", 100), "row 2, column E"),
         (long("Notes", "", "min order 5000"), "row 3, column E"),
+        (WIDE + "Ostra's bid is all or none\n", "row 4, column A"),
         (WARRANTIES, "row 4, column I"),
         (WIDE + "Delivery,,next day,six weeks\n", "row 4, column D"),
         (WIDE + "Freight,1,50,20\n", "row 4, column A"),
