@@ -205,7 +205,7 @@ def _check_first_row(table: SheetTable) -> None:
     first, name = table.body[0], f"row {table.body[0].number}"
     for below in (cell for row in table.body[1:2] for cell in row.filled()):
         cell = first[below.column]
-        is_gap = not cell.text and not is_number(below)
+        is_gap = not cell.text and (below.column == 0 or not is_number(below))
         if (is_gap or IDENTIFIER.fullmatch(cell.text[:200])) and not table.reading.ignores(name):
             table.reading.confirms(cell, name, "may be the header, and not a unit")
             return

@@ -1,1 +1,1 @@
-"""Turns CSV, TSV and xlsx files into cells."""
+"""Turns text tables and workbooks into cells."""
