@@ -55,6 +55,16 @@ def load(source: InstanceLike, **table_options: Any) -> Problem:
     return load_instance(source)
 
 
+def load_with_warnings(source: InstanceLike) -> tuple[Problem, tuple[str, ...]]:
+    """`load`, and the warnings that belong beside a result if the source is a table."""
+    if not isinstance(source, Conversion) and isinstance(source, str | os.PathLike):
+        if not (is_table(os.fspath(source)) and os.path.exists(source)):
+            return load(source), ()
+        source = convert(source)
+        source.warn()
+    return load(source), tuple(source.summary.warnings if isinstance(source, Conversion) else ())
+
+
 def convert(*tables: PathLike | PyomoModel, name: str | None = None, **options: Any) -> Conversion:
     """Reads spreadsheets or a model into `.instance`, with a `.summary` of what was understood.
 

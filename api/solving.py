@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from sourcebench.bench.references.solving import solve_instance
 from sourcebench.bench.runner.run_log import OnProgress
 from sourcebench.bench.solvers.unread_options import warn_of_unread_options
 from sourcebench.bench.solvers.user_solvers import SolverChoice
-from sourcebench.files import InstanceLike, load
+from sourcebench.files import InstanceLike, load_with_warnings
 from sourcebench.models.core.budget import Budget
 from sourcebench.models.core.front import Front
 
@@ -48,8 +49,9 @@ def solve(
         memory_limit: Such as `"2G"`.
         on_progress: Called from another thread, with an object that has `fraction` and `detail`.
     """
+    problem, unused = load_with_warnings(instance)
     front = solve_instance(
-        load(instance),
+        problem,
         solver,
         Budget.of(time_limit, evaluations),
         seed=seed,
@@ -65,4 +67,4 @@ def solve(
     elif front.message:
         warnings.warn(f"{front.solver}: {front.message}", SolverWarning, 2)
     warn_of_unread_options([front])
-    return front
+    return replace(front, warnings=unused)

@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TextIO
@@ -27,6 +27,8 @@ class _State:
     json_stream: TextIO | None = None
     """The real standard output, while `--json` reserves it."""
     answered: bool = False
+    warnings: tuple[str, ...] = ()
+    """Those of the tables that were read. They are printed last, so that they are seen."""
 
 
 _state = _State()
@@ -39,16 +41,21 @@ def streams(*, as_json: bool) -> Iterator[None]:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     _state.json_stream, _state.answered = sys.stdout if as_json else None, False
+    _state.warnings = ()
     try:
         with redirect_stdout(sys.stderr if as_json else sys.stdout), warnings.catch_warnings():
             warnings.showwarning = lambda message, *details, **more: warn(message)
             yield
+            for warning in _state.warnings:
+                warn(warning)
     finally:
         _state.json_stream = None
 
 
 def emit(document: Mapping[str, Any]) -> None:
     """Prints the command's one JSON document, in ASCII so that any locale can carry it."""
+    if _state.warnings:
+        document = {**document, "warnings": list(_state.warnings)}
     _write(_state.json_stream or sys.stdout, json.dumps(document, allow_nan=False) + "\n")
     _state.answered = True
 
@@ -68,6 +75,11 @@ def note(*messages: object) -> None:
 
 def warn(message: object) -> None:
     note(f"warning: {message}")
+
+
+def warn_with_result(messages: Sequence[str]) -> None:
+    """Stores warnings for the end of the command, and for its JSON document."""
+    _state.warnings += tuple(messages)
 
 
 def warn_of_rejections(result: "Front | Score") -> None:

@@ -1,6 +1,7 @@
 """`sourcebench solve`."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -69,6 +70,7 @@ def command(
       sourcebench solve case.json --solver my_solver.py:first_half
       sourcebench solve case.json --solver "exec:./search {instance} {seed}"
     """
+    from sourcebench.files import load_with_warnings
     from sourcebench.reports.plots.figures import check_figure_path, save_figure
     from sourcebench.solving import SolverWarning
 
@@ -76,7 +78,7 @@ def command(
     chosen = options.pairs("--set", settings)
     check_figure_path(plot)
     options.check_outputs(file, csv_file, plot, plan_file, inputs=[instance])
-    problem = sourcebench.load(instance)
+    problem, unused = load_with_warnings(instance)
     choice = plan.choice(point, max_suppliers, at_most, at_least, best, unit)
     write_plan = plan.prepare(problem, choice, plan_file)
     try:
@@ -95,6 +97,7 @@ def command(
             )
     except InfeasibleError as error:
         front = _infeasible_front(problem, solver, error)
+    front = replace(front, warnings=unused)
     try:
         if file is not None:
             sourcebench.save(front, file)
@@ -125,8 +128,6 @@ def _earlier_front(problem: "Problem", file: Path | None) -> "Front | None":
 
 
 def _infeasible_front(problem: "Problem", solver: str | None, error: InfeasibleError) -> "Front":
-    from dataclasses import replace
-
     from sourcebench.bench.scoring.collector import Collector
     from sourcebench.bench.solvers.user_solvers import choose_solver_for, is_auto
 

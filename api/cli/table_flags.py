@@ -1,6 +1,7 @@
 """Adds the flags for reading tables to every command that takes a table."""
 
 import inspect
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -106,5 +107,6 @@ def _converted(sources: list[str], more: list[Path], given: dict[str, Any]) -> l
         )
     conversions = {table: convert(table, *more, **given) for table in tables}
     for conversion in conversions.values():
-        output.note(conversion)
+        output.note(*replace(conversion.summary, warnings=[]).lines())
+        output.warn_with_result(conversion.summary.warnings)
     return [conversions.get(source, source) for source in sources]

@@ -61,6 +61,7 @@ class _Front(Schema):
     shipped: bool = False
     imported: bool = False
     options_read: list[str] | None = None
+    warnings: list[str] = []  # noqa: RUF012
     claim: _Claim | None = None
     objectives: list[_Objective]
     points: list[_Point]
@@ -85,6 +86,8 @@ def front_to_document(front: Front) -> dict[str, Any]:
     document |= {key: True for key in ("shipped", "imported") if getattr(front, key)}
     if front.options_read is not None:
         document["options_read"] = list(front.options_read)
+    if front.warnings:
+        document["warnings"] = list(front.warnings)
     if front.dominated:
         document["dominated"] = [_point_to_document(point) for point in front.dominated]
     if front.claim is not None:
@@ -114,6 +117,7 @@ def front_from_document(document: Mapping[str, Any], *, proof: bool = True) -> F
         "proof": problem_class(stored.problem).read_proof(document) if proof else None,
         "dominated": _points(stored.dominated),
         "rejections": tuple(stored.rejections),
+        "warnings": tuple(stored.warnings),
         "options_read": None if stored.options_read is None else tuple(stored.options_read),
     }
     if (claim := fields.pop("claim")) is not None and proof and stored.status == "heuristic":

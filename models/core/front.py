@@ -59,6 +59,8 @@ class Front(Displayed):
     """A plug-in's own bounds. They leave its front `heuristic`."""
     claim_refuted: str | None = None
     """How a feasible solution showed those bounds to be false. `claim` is then None."""
+    warnings: tuple[str, ...] = ()
+    """What the instance's tables held that was not used, and may bear on this result."""
 
     def by_unit(self) -> dict[str | None, list[Point]]:
         """The points of each unit; a problem without units has the one key None."""

@@ -80,7 +80,8 @@ def _(run: RunResult) -> _Parts:
 @_parts.register
 def _(front: Front) -> _Parts:
     points = value_table(front).abridged(_MAX_POINTS, "to_frame() has them all.")
-    return [*[points] * bool(front.points), *front_summary(front), *filter(None, [front.message])]
+    messages = [*filter(None, [front.message]), *front.warnings]
+    return [*[points] * bool(front.points), *front_summary(front), *messages]
 
 
 @_parts.register
@@ -120,7 +121,8 @@ def _(ranking: Ranking) -> _Parts:
 
 @_parts.register
 def _(weights: Weights) -> _Parts:
-    return [*summary_tables(weights), *weights.inconsistencies, *weights.notes]
+    method = [f"Method: {weights.method}."] if weights.method else []
+    return [*summary_tables(weights), *method, *weights.inconsistencies, *weights.notes]
 
 
 @_parts.register

@@ -1,10 +1,12 @@
 import json
 
 import pytest
+from bid_tables import long
 from commands import run
 from spreadsheets import BIDS, LONG, LONG_CONTENT, ODD_NAMES, SCORECARD, TRUST, save
 
 import sourcebench
+from sourcebench.data.formats.fronts import load_front
 
 
 @pytest.fixture(autouse=True)
@@ -72,3 +74,21 @@ def test_load_warns_of_what_it_assumed(folder):
     with pytest.warns(UserWarning, match="Windows-1252"):
         assert sourcebench.load(path).suppliers[2] == "Café"
     assert sourcebench.load(path, encoding="cp1252").suppliers[2] == "Café"
+
+
+def test_a_tables_warning_stands_beside_the_result_and_in_its_json(folder):
+    path = save(folder / "brands.csv", long("Brand", "Acme", "Bolton"))
+    solved = run("solve", "brands.csv", "-o", "front.json", "--json")
+    [warning] = solved.json["warnings"]
+    assert "row 3, column E: 'Brand' differs" in warning
+    assert solved.err.endswith(f"warning: {warning}\n")
+    assert solved.err.count(warning) == 1
+    assert load_front(folder / "front.json").warnings == (warning,)
+    for command in (["convert"], ["plan", "front.json"], ["verify", "front.json"]):
+        assert run(command[0], "brands.csv", *command[1:], "--json").json["warnings"] == [warning]
+    with pytest.warns(UserWarning, match="'Brand' differs"):
+        assert len(sourcebench.solve(path).warnings) == 1
+    assert (
+        "warnings"
+        not in run("verify", "brands.csv", "front.json", "--ignore", "Brand", "--json").json
+    )
