@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TextIO
 
 from sourcebench.models.core.errors import counted
@@ -27,7 +27,7 @@ class _State:
     json_stream: TextIO | None = None
     """The real standard output, while `--json` reserves it."""
     answered: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: list[str] = field(default_factory=list)
     """Those of the tables that were read. They are printed last, so that they are seen."""
 
 
@@ -41,7 +41,7 @@ def streams(*, as_json: bool) -> Iterator[None]:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     _state.json_stream, _state.answered = sys.stdout if as_json else None, False
-    _state.warnings = ()
+    _state.warnings = []
     try:
         with redirect_stdout(sys.stderr if as_json else sys.stdout), warnings.catch_warnings():
             warnings.showwarning = lambda message, *details, **more: warn(message)
@@ -55,7 +55,7 @@ def streams(*, as_json: bool) -> Iterator[None]:
 def emit(document: Mapping[str, Any]) -> None:
     """Prints the command's one JSON document, in ASCII so that any locale can carry it."""
     if _state.warnings:
-        document = {**document, "warnings": list(_state.warnings)}
+        document = {**document, "warnings": _state.warnings}
     _write(_state.json_stream or sys.stdout, json.dumps(document, allow_nan=False) + "\n")
     _state.answered = True
 
@@ -79,7 +79,7 @@ def warn(message: object) -> None:
 
 def warn_with_result(messages: Sequence[str]) -> None:
     """Stores warnings for the end of the command, and for its JSON document."""
-    _state.warnings += tuple(messages)
+    _state.warnings += messages
 
 
 def warn_of_rejections(result: "Front | Score") -> None:

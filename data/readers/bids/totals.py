@@ -112,7 +112,7 @@ class StatedTotals:
                     f"the stated total of {short_repr(name)} is {cell.text}, but its lines add up "
                     f"to {sum(ways[0]):,.2f}. The lines were used. Check for a missing line, a "
                     "charge or a discount.",
-                    topic="total",
+                    topic=f"total of {name}",
                 )
 
     def _sections(self) -> dict[str, dict[object, list[float]]]:
