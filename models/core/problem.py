@@ -144,6 +144,10 @@ class Problem(ABC):
         """The solution of `point` as table rows, for `sourcebench plan`."""
         return [{"decision": key, "value": str(value)} for key, value in point.solution.items()]
 
+    def cost_by_term(self, point: Point) -> dict[str, float]:
+        """The parts of the cost at `point`, by name. A plan shows them below its rows."""
+        return {}
+
     @property
     def front_units(self) -> tuple[str | None, ...]:
         """The units that each have their own front, as in DEA. Most problems have just None."""
