@@ -30,6 +30,7 @@ nav:
       - extending.md
   - Problems:
       - basnet: basnet.md
+      - tender: tender.md
       - feng: feng.md
       - dea: dea.md
       - milp: milp.md

@@ -28,6 +28,7 @@ def command(
     Examples:
       sourcebench generate basnet --suppliers 20 --items 10 --seed 1 -o case.json
       sourcebench generate basnet --family market --suppliers 30 --items 200 -o case.json
+      sourcebench generate tender --suppliers 30 --items 200 --terms all -o case.json
       sourcebench generate feng --suppliers 50 --services 5 --objectives 4 -o case.json
       sourcebench generate dea --units 100 --inputs 4 --outputs 4 -o case.json
     """

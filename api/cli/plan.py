@@ -88,7 +88,7 @@ def command(
     """Show what to order from whom, at one point of a front.
 
     The point is the best on the first objective within the limits given. A workbook also has the
-    spend by supplier and the whole front.
+    spend by supplier, the cost by term if there are terms, and the whole front.
 
     Examples:
       sourcebench plan case.json front.json --max-suppliers 3 -o orders.xlsx

@@ -13,6 +13,8 @@ from sourcebench.models.tender.instance import TenderData
 
 _EXPLAIN_SECONDS = 20.0
 _MAX_NAMED = 12
+_MAX_OFFERS_FOR_MIP_ALONE = 100
+"""Up to here, the MIP is quicker than loading compiled code."""
 _ABSENT: dict[str, Any] = {
     "required": False,
     "excluded": False,
@@ -38,6 +40,11 @@ class Term(NamedTuple):
 
 def check_feasible(instance: TenderData, seconds: float) -> None:
     """Raises `InfeasibleError`, if `seconds` are enough to prove that."""
+    if instance.usable.sum() > _MAX_OFFERS_FOR_MIP_ALONE:
+        from sourcebench.models.tender.construction import Constructor
+
+        if Constructor(instance).build(~instance.excluded) is not None:
+            return
     if is_infeasible(instance, terms_of(instance), seconds):
         raise no_solution(instance)
 

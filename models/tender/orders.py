@@ -9,6 +9,15 @@ from sourcebench.models.numeric.arrays import Floats
 from sourcebench.models.tender.evaluation import TOLERANCE, Invoice
 from sourcebench.models.tender.instance import TenderData
 
+_COLUMNS = {
+    "list price": "at list price",
+    "price breaks": "price break",
+    "surplus": "surplus cost",
+    "fixed costs": "fixed cost",
+    "rebates": "rebate",
+}
+"""The heading of each term's column."""
+
 
 def plan_rows(instance: TenderData, quantities: Floats, invoice: Invoice) -> list[dict[str, Any]]:
     """A row for each order. If terms change the cost, it has a column for each of those."""
@@ -23,23 +32,19 @@ def plan_rows(instance: TenderData, quantities: Floats, invoice: Invoice) -> lis
     )
     return [
         {"item": instance.items[item], "supplier": instance.suppliers[supplier]}
-        | {name: float(column[item, supplier]) + 0.0 for name, column in columns.items()}
+        | {name: _tidy(column[item, supplier]) for name, column in columns.items()}
         for item, supplier in np.argwhere(quantities)
     ]
 
 
 def cost_by_term(instance: TenderData, quantities: Floats, invoice: Invoice) -> dict[str, float]:
     parts = _cost_parts(instance, quantities, invoice)
-    return {name: math.fsum(part.ravel().tolist()) + 0.0 for name, part in parts.items()}
+    return {name: _tidy(math.fsum(part.ravel().tolist())) for name, part in parts.items()}
 
 
-_COLUMNS = {
-    "list price": "at list price",
-    "price breaks": "price break",
-    "surplus": "surplus cost",
-    "fixed costs": "fixed cost",
-    "rebates": "rebate",
-}
+def _tidy(amount: float) -> float:
+    """9.1896, and not 9.189600000000013."""
+    return float(f"{amount:.14g}") + 0.0
 
 
 def _cost_parts(instance: TenderData, quantities: Floats, invoice: Invoice) -> dict[str, Floats]:

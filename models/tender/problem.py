@@ -35,6 +35,9 @@ class TenderInstance(TenderData, Problem):
     problem: ClassVar[str] = "tender"
     title: ClassVar[str] = "basnet with fixed costs, minimum orders, price breaks and other terms"
     exact_solvers = solvers.EXACT_SOLVERS
+    heuristics = "sourcebench.heuristics.tender.solvers:SOLVERS"
+    generator = "sourcebench.data.generators.tender:generate"
+    encoding = "sourcebench.heuristics.tender.encoding:SupplierGenes"
 
     def __repr__(self) -> str:
         return f"<tender {self.name!r}: {len(self.suppliers)} suppliers, {len(self.items)} items>"
@@ -125,6 +128,9 @@ class TenderInstance(TenderData, Problem):
 
     def recheck_feasible(self) -> None:
         conflicts.check_feasible(self, POLICY_SECONDS)
+
+    def preferred_solver(self) -> str:
+        return solvers.preferred_solver(self)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
         check_backend(options.get("backend", "highs"), len(self.suppliers))

@@ -148,4 +148,4 @@ class TenderProgram:
         offers = [each.item for each in segments], [each.supplier for each in segments]
         np.add.at(percentages, offers, self._percentages @ x)
         percentages[:, x[self._use] < 0.5] = 0.0
-        return rounded(percentages / WHOLE, instance.demand)
+        return rounded(percentages / WHOLE * instance.demand[:, None], instance.demand)

@@ -108,21 +108,38 @@ class OrderPlan(Displayed):
         names = (objective.name for objective in self.front.objectives)
         return dict(zip(names, self.point.values, strict=True))
 
+    @property
+    def cost_by_term(self) -> dict[str, float]:
+        """What each term, such as fixed costs, adds to the cost. Most problems have none."""
+        return self.instance.cost_by_term(self.point)
+
     def table(self) -> Table:
-        """The rows, with the objective values in the title."""
+        """The rows, with the objective values in the title and the cost by term below."""
         values = ", ".join(f"{name} {value:,.10g}" for name, value in self.values.items())
         title = f"{self.instance.name}, point {self.number} of {len(self.front.points)}: {values}"
         unproven = [] if self.point.proven else ["Feasible, but not proven Pareto-optimal."]
-        return Table.from_records(title, self.rows, unproven)
+        return Table.from_records(title, self.rows, [*self._cost_note(), *unproven])
+
+    def _cost_note(self) -> list[str]:
+        terms = {name: amount for name, amount in self.cost_by_term.items() if amount}
+        if len(terms) < 2:
+            return []
+        total = math.fsum(terms.values())
+        parts = (
+            f"{name} {amount:,.10g}" + (f" ({amount / total:.1%})" if total > 0 else "")
+            for name, amount in terms.items()
+        )
+        return [f"Cost by term: {'; '.join(parts)}; in all {total:,.10g}."]
 
     def to_frame(self) -> "pd.DataFrame":
         """The rows as a pandas data frame."""
         return self.table().to_frame()
 
     def to_document(self) -> dict[str, Any]:
-        """The plan as JSON data: `point`, `values`, `proven` and `rows`."""
+        """The plan as JSON data: `point`, `values`, `proven`, `rows` and any `cost_by_term`."""
         about = {"point": self.number, "values": self.values, "proven": self.point.proven}
-        return about | {"rows": self.rows}
+        terms = self.cost_by_term
+        return about | {"rows": self.rows} | ({"cost_by_term": terms} if terms else {})
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes the rows to `path`, a .csv file or an .xlsx workbook, which also has the front."""
@@ -133,8 +150,17 @@ class OrderPlan(Displayed):
             # Without a byte-order mark, Excel reads UTF-8 as a legacy code page.
             write_text(path, text if text.isascii() else f"\ufeff{text}")
         else:
-            sheets = {"Plan": self.table(), **self._by_supplier(), "Trade-off": self._trade_off()}
-            write_workbook(path, sheets)
+            totals = self._by_supplier() | self._by_term()
+            write_workbook(path, {"Plan": self.table(), **totals, "Trade-off": self._trade_off()})
+
+    def _by_term(self) -> dict[str, Table]:
+        terms = self.cost_by_term
+        total = math.fsum(terms.values())
+        rows: list[Any] = [
+            (name, amount, 100 * amount / total if total > 0 else None)
+            for name, amount in terms.items()
+        ]
+        return {"By term": Table("", ["term", "cost", "% of the cost"], rows)} if rows else {}
 
     def _by_supplier(self) -> dict[str, Table]:
         """A sheet of totals, if the rows have a `supplier` and a `cost`."""

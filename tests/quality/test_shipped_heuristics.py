@@ -23,6 +23,11 @@ SUITES = {
     ),
     "function": Suite(["fon"], evaluations=400, options={"population": 20}),
     "milp": Suite([knapsack(25)], evaluations=400, options={"population": 20}),
+    "tender": Suite(
+        [Family("tender", {"suppliers": 10, "items": 8, "family": "whole"})],
+        evaluations=120,
+        options={"population": 20},
+    ),
 }
 
 
