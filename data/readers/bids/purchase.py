@@ -14,6 +14,7 @@ from sourcebench.data.readers.bids.vocabulary import (
     CAPACITY,
     HEADERS,
     NAME_FIELDS,
+    OF_SUPPLIER,
     PRICE_TERMS,
     RATES,
     TENDER_TERMS,
@@ -40,8 +41,8 @@ VOCABULARY = Vocabulary(
 )
 OPTIONS = (*BID_OPTIONS, TableOption("bidder_row", int, "the row with the bidders' names", "N"))
 
+_SURPLUS_TERMS = ("min_order", "break_quantity", "break_price", "discount_from", "rebate")
 _NUMBER_FIELDS = ("price", "demand", "capacity", *RATES)
-_OF_SUPPLIER = re.compile("(supplier|vendor)(capacity|supply)")
 
 
 def has_offers(header: Header, reading: Reading) -> bool:
@@ -49,12 +50,6 @@ def has_offers(header: Header, reading: Reading) -> bool:
     items = [header.label(column).casefold() for column in header.columns.get("item", [])]
     is_goods = items != ["service"] or "item" in reading.options["column"]
     return not header.missing and "demand" in header.columns and is_goods
-
-
-def names_supplier_capacity(header: Header, reading: Reading) -> bool:
-    labels = map(header.label, header.columns.get("capacity", []))
-    is_named = any(_OF_SUPPLIER.match(match_key(label)) for label in labels)
-    return is_named and "capacity" not in reading.options["column"]
 
 
 class Purchase:
@@ -136,12 +131,16 @@ class Purchase:
         for offer in (each for each in offers if each.supplier in totals):
             supply[offer.supplier] += min(demands[offer.item], totals[offer.supplier])
         is_repeated = len(stated) > len(totals)
-        binds = any(supply[name] > totals[name] for name in totals)
+        # With these terms it may pay to buy more than the demand.
+        has_surplus = is_repeated and any(
+            e.terms(field) for e in offers for field in _SURPLUS_TERMS
+        )
+        binds = has_surplus or any(supply[name] > totals[name] for name in totals)
         if not binds or "capacity" in reading.options["column"] or not stated[0].bidder.named_in:
             return {}
         header = stated[0].line.table.header
         label = header.label(stated[0].cell("capacity").column)
-        if names_supplier_capacity(header, reading):
+        if OF_SUPPLIER.match(match_key(label)):
             reading.note(f"{label} has one value for each supplier, and was taken as its total.")
             return totals
         if is_repeated and not _is_order_limit(stated[0]):

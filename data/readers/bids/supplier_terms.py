@@ -78,6 +78,11 @@ class _Supplier:
     def rebates(self) -> Iterator[dict[str, Any]]:
         """Rates and thresholds are paired in order: by column, or by row."""
         rates, spends = self._stated("rebate"), self._stated("rebate_from")
+        for term, offer in (stated[0] for stated in spends.values() if not rates):
+            if self._values.money(term):
+                labels = (each.series.name for each in offer.terms("discount"))
+                use = flag("column", f"rebate={next(labels, 'HEADER')}")
+                self._ask(term, f"has no rebate beside it. Add {use} for its rate, or")
         found: dict[float, float] = {}
         for index, (series, stated) in enumerate(rates.items()):
             thresholds = list(spends.values())[index : index + 1]

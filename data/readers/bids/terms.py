@@ -10,15 +10,16 @@ from typing import NamedTuple
 from sourcebench.data.readers.bids.tiers import quantities_in_header, quantity_range
 from sourcebench.data.readers.bids.vocabulary import (
     CAPACITY,
+    OF_SUPPLIER,
     PRICE_TERMS,
     SUPPLIER_VOCABULARY,
     TENDER_TERMS,
     yes_or_no,
 )
 from sourcebench.data.readers.headers import Vocabulary
-from sourcebench.data.readers.options import flag
+from sourcebench.data.readers.options import flag, ignore_row
 from sourcebench.data.readers.reading import Reading, match_key, normalised_name
-from sourcebench.data.readers.sheet_table import SheetTable
+from sourcebench.data.readers.sheet_table import SheetTable, is_total
 from sourcebench.data.tables.currencies import currency_alone, split_currency
 from sourcebench.data.tables.grid import Cell, Row, column_name
 from sourcebench.data.tables.numbers import is_absent
@@ -121,6 +122,9 @@ def read_columns(
             match = "break_price", 0
         if match and match[0] in fields and (column in chosen or _holds(series, match[0])):
             series.field, series.is_certain = match[0], match[1] == 0
+        if series.field == "capacity" and "supplier" in header.columns:
+            # A long table's capacity is read already, so this is a further limit.
+            series.field = "total_capacity" if OF_SUPPLIER.match(match_key(label)) else "break_end"
         replaced = series.field in chosen.values() and series.field not in _SEVERAL
         if column not in chosen and (replaced or column in filtered):
             continue
@@ -177,15 +181,21 @@ class SupplierTerms:
     def add_sheet(self, table: SheetTable) -> None:
         """Stores a table with a row for each supplier, or for each of its rebates."""
         table.record_sheet("the suppliers' terms")
-        names = table.columns("supplier")
+        names, header = table.columns("supplier"), table.header.row
         table.record_use("supplier", *names)
         labels = {n: text for n, text in enumerate(table.header.labels) if text and n not in names}
         terms = read_columns(table, labels, self._fields, SUPPLIER_VOCABULARY)
-        columns = [each.columns[0] for found in terms.series.values() for each in found]
-        for row in table.named_rows(names, columns, "supplier"):
+        for row in table.rows():
             supplier = row.joined(names)
+            if is_total(supplier) or self._reading.ignores(supplier) or row.values == header.values:
+                continue
+            stated = [term for field in terms.series for term in terms.in_row(row, field)]
+            if not supplier and any(term.series.field for term in stated):
+                raise row[names[0]].error(
+                    f"the supplier has no name. Fill it in, or add {ignore_row(row.number)}."
+                )
             self._listed.setdefault(supplier, row[names[0]])
-            for term in (term for field in terms.series for term in terms.in_row(row, field)):
+            for term in stated:
                 self.add(supplier, self._as_switch(term))
 
     def _as_switch(self, term: Term) -> Term:
@@ -199,26 +209,20 @@ class SupplierTerms:
 
     def check_names(self, bidders: Sequence[str]) -> None:
         """Asks about a name in a sheet of terms that may be a bidder's, spelt another way."""
-        if not self._listed:
-            return
-        bidding, listed_keys = set(map(supplier_key, bidders)), set(map(supplier_key, self._listed))
-        unlisted = [name for name in bidders if supplier_key(name) not in listed_keys]
-        for name, cell in self._listed.items():
+        bidding, in_sheet = set(map(supplier_key, bidders)), set(map(supplier_key, self._listed))
+        unlisted = [name for name in bidders if supplier_key(name) not in in_sheet]
+        with_terms = {n: cell for n, cell in self._listed.items() if self.of(n).keys() - {None}}
+        for name, cell in with_terms.items():
             if supplier_key(name) in bidding:
                 continue
-            is_required = any(
-                yes_or_no(each.cell.text) for each in self.of(name).get("required", [])
-            )
-            if unlisted or is_required:
+            terms = self.of(name)
+            is_required = any(yes_or_no(each.cell.text) for each in terms.get("required", []))
+            text = f"{short_repr(name)} has terms but no offers"
+            if is_required or (unlisted and terms.keys() - {None, "status"}):
                 others = f", and there are no terms for {listed(unlisted, 4)}" if unlisted else ""
-                self._reading.ask(
-                    cell,
-                    f"{short_repr(name)} has terms but no offers{others}. Spell it as in the bids, "
-                    f"or add {flag('ignore', name)}.",
-                )
-            self._reading.note(
-                f"{cell.place}: {short_repr(name)} has no offers.", topic="no offers"
-            )
-        if unlisted:
-            first = next(iter(self._listed.values()))
+                remedy = f"Spell it as in the bids, or add {flag('ignore', name)}."
+                self._reading.ask(cell, f"{text}{others}. {remedy}")
+            self._reading.note(f"{cell.place}: {text}.", topic="no offers")
+        if unlisted and with_terms:
+            first = next(iter(with_terms.values()))
             self._reading.warn(first, f"this table has no terms for {listed(unlisted)}.")

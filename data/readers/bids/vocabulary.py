@@ -134,9 +134,14 @@ TENDER_TERMS = {
 
 CAPACITY = ("capacity", "(supplier|vendor|max|maximum)(capacity|quantity|qty|supply)")
 
+OF_SUPPLIER = re.compile("(supplier|vendor)(capacity|supply)")
+"""Such a capacity may be the total over all items."""
+
 SUPPLIER_TERMS = {
     **PRICE_TERMS,
-    **TENDER_TERMS,
+    **{name: TENDER_TERMS[name] for name in ("fixed_cost", "rebate", "excluded")},
+    # A supplier's bare "minimum order" is more often a sum of money.
+    "min_order": (f"moq|(min|minimum)(order|purchase)?{_QUANTITY}",),
     "total_capacity": (
         *TENDER_TERMS["total_capacity"],
         "(supplier|vendor|max|maximum|annual|yearly|production)?capacity|(max|maximum)supply",

@@ -13,12 +13,15 @@ from bid_tables import (
     question,
     read_every_way,
 )
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from solving import run_solver
-from spreadsheets import content_of, save_workbook
+from spreadsheets import as_csv, content_of, rows_of, save_workbook
 
 import sourcebench
 
 FAULTS = Path(__file__).parents[2] / "faults" / "tables"
+CELLS = ["", "0", "-1", "1e15", "5%", "$3", "EUR", "yes", "N/A", "1-2", "OR", "Total", "MOQ", "x"]
 MINIMUMS = {"min_order": [[0, 500], [0, 500]]}
 FIXED = {"fixed_cost": [0, 250]}
 TOTALS = {"total_capacity": [120, 500], "capacity": None}
@@ -68,6 +71,8 @@ TERMS = [
     (long("Vendor capacity", 120, 500, "", ""), TOTALS),
     (long("Total capacity (units)", 120, 500), TOTALS),
     (WIDE + "Capacity,,120,500\n", TOTALS),
+    (long("Supplier capacity,MOQ", "400,", "900,500"), {"total_capacity": [400, 900]}),
+    (long("Capacity,Supplier capacity", ",120", ",500"), TOTALS),
     ([long(), "Supplier,Capacity\nNorvik,120\nOstra,unlimited\n"], {"total_capacity": [120, None]}),
     (tiers("From qty", 100, 1, 500), BREAKS),
     (tiers("MOQ", 100, "", 500), BREAKS),
@@ -181,6 +186,18 @@ def test_basnet_warns_of_the_terms_that_it_drops(tmp_path, tables, terms):
             "--column fixed_cost=Freight",
             {"fixed_cost": [0, 0.5]},
         ),
+        (
+            [long(), "Supplier,Discount,Threshold\nNorvik,,\nOstra,2%,500\n"],
+            "t2.csv, row 3, column C",
+            "--column rebate=Discount",
+            {"price": PRICES, "rebates": REBATES["rebates"][:1]},
+        ),
+        (
+            [long(), "Supplier,Freight,Minimum order\nNorvik,0,\nOstra,0,500\n"],
+            "t2.csv, row 3, column C",
+            '--column "min_order=Minimum order"',
+            MINIMUMS,
+        ),
         (long("MOQ", "", "2 pallets"), "row 3, column E", "--ignore MOQ", {"min_order": None}),
         (
             one_row("Price,Discount,Min Qty", "5,10%,100"),
@@ -218,6 +235,22 @@ def test_a_capacity_for_each_offer_stays_one(tmp_path, table):
     conversion = read_every_way(tmp_path, table)
     assert (conversion.instance.problem, conversion.summary.warnings) == ("basnet", [])
     assert "capacity" in content_of(conversion)
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.sampled_from(TERMS), st.integers(0, 10**6), st.sampled_from(CELLS), st.booleans())
+def test_a_damaged_cell_gives_no_traceback(tmp_path_factory, case, place, text, as_basnet):
+    tables = [rows_of(each) for each in ([case[0]] if isinstance(case[0], str) else case[0])]
+    cells = [(row, column) for rows in tables for row in rows for column in range(len(row))]
+    row, column = cells[place % len(cells)]
+    row[column] = text
+    folder, flags = tmp_path_factory.mktemp("damaged"), "--problem basnet" * as_basnet
+    try:
+        instance = convert(folder, list(map(as_csv, tables)), flags).instance
+    except sourcebench.InputError as error:
+        assert ".csv" in str(error)
+    else:
+        assert sourcebench.load(instance.file_content()).sha256 == instance.sha256
 
 
 def test_terms_as_flags(tmp_path):
