@@ -13,7 +13,7 @@ from sourcebench.data.readers.networks import (
     network_path,
     weights_from_document,
 )
-from sourcebench.data.readers.questionnaires import add_questionnaires
+from sourcebench.data.readers.questionnaires.survey import add_questionnaires
 from sourcebench.data.tables.grid import Grid
 from sourcebench.data.tables.reader import is_table, read_grids
 from sourcebench.files import InstanceLike, PathLike, load

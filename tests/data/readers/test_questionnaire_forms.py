@@ -340,6 +340,12 @@ def test_a_doubt_is_put_to_the_user_and_the_flag_settles_it(text, asked, answer,
     assert found == pytest.approx(expected, abs=0.005)
 
 
+def test_a_pair_among_as_many_rated_criteria_may_be_one():
+    path = save(Path("survey.csv"), "Expert,Price,Cost vs budget\nE1,5,2\nE2,4,4\n")
+    with pytest.raises(InputError, match="may be a pair, or one criterion"):
+        sourcebench.weights(path)
+
+
 def test_a_table_of_a_workbook_is_named_with_its_sheet():
     path = save_workbook(Path("a.xlsx"), {"Top": TOP, "Part 1": PRICE, "Quality": QUALITY})
     with pytest.raises(InputError, match="--parent 'Part 1:A1=Price'"):

@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from sourcebench.data.readers.questionnaire_columns import read_columns
-from sourcebench.data.readers.questionnaire_hierarchy import (
+from sourcebench.data.readers.questionnaires.columns import read_columns
+from sourcebench.data.readers.questionnaires.hierarchy import (
     described,
     find_parents,
     place_under_goal,
     with_experts,
 )
-from sourcebench.data.readers.questionnaire_layout import Layout
-from sourcebench.data.readers.questionnaire_matrices import EXPERT_TITLE, Shares, read_areas
-from sourcebench.data.readers.questionnaire_reading import (
+from sourcebench.data.readers.questionnaires.layout import Layout
+from sourcebench.data.readers.questionnaires.matrices import EXPERT_TITLE, Shares, read_areas
+from sourcebench.data.readers.questionnaires.reading import (
     RATING,
     WEIGHT,
     Block,
@@ -21,7 +21,7 @@ from sourcebench.data.readers.questionnaire_reading import (
     is_computed,
     is_whole,
 )
-from sourcebench.data.readers.questionnaire_supermatrices import (
+from sourcebench.data.readers.questionnaires.supermatrices import (
     add_member,
     add_missing_clusters,
     supermatrix_columns,

@@ -6,7 +6,7 @@ from itertools import groupby, takewhile
 
 import numpy as np
 
-from sourcebench.data.readers.questionnaire_reading import (
+from sourcebench.data.readers.questionnaires.reading import (
     RATING,
     STATISTIC,
     WEIGHT,
@@ -16,7 +16,7 @@ from sourcebench.data.readers.questionnaire_reading import (
     is_failed,
     is_name,
 )
-from sourcebench.data.readers.questionnaire_totals import ends_in_totals, is_calculated
+from sourcebench.data.readers.questionnaires.totals import ends_in_totals, is_calculated
 from sourcebench.data.tables.grid import Cell, Grid, Row
 from sourcebench.data.tables.numbers import is_number
 from sourcebench.models.anp.names import key

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sourcebench.data.readers.questionnaire_matrices import (
+from sourcebench.data.readers.questionnaires.matrices import (
     Shares,
     has_whole_columns,
     unnormalised,
 )
-from sourcebench.data.readers.questionnaire_reading import Block, SurveyReading
+from sourcebench.data.readers.questionnaires.reading import Block, SurveyReading
 from sourcebench.models.anp.pairwise import Comparison, groups
 
 _STEPS = ("limit", "unweighted", "weighted")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from sourcebench.data.readers.questionnaire_reading import (
+from sourcebench.data.readers.questionnaires.reading import (
     VERSUS,
     WITH_RESPECT_TO,
     SurveyReading,
@@ -58,7 +58,7 @@ def check_not_likert(
         if cell.column not in asked and key(cell.text) not in names
         if all(line[cell.column].text in ("1", "2", "3", "4", "5") for line in lines[1:])
     ]
-    if len(rated) > len(asked) and not reading.kind(lines[0][0]):
+    if len(rated) >= len(asked) and not reading.kind(lines[0][0]):
         doubt = f"{short_repr(questions[0].at.text)} may be a pair, or one criterion"
         raise reading.which_kind(lines[0][0], doubt, "pairwise", "likert")
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from sourcebench.data.readers.questionnaire_matrices import EXPERT_TITLE
-from sourcebench.data.readers.questionnaire_pairs import POOLED
-from sourcebench.data.readers.questionnaire_reading import (
+from sourcebench.data.readers.questionnaires.matrices import EXPERT_TITLE
+from sourcebench.data.readers.questionnaires.pairs import POOLED
+from sourcebench.data.readers.questionnaires.reading import (
     RATING,
     WEIGHT,
     WITH_RESPECT_TO,

@@ -7,8 +7,8 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from sourcebench.data.readers.questionnaire_layout import Area, Layout
-from sourcebench.data.readers.questionnaire_reading import (
+from sourcebench.data.readers.questionnaires.layout import Area, Layout
+from sourcebench.data.readers.questionnaires.reading import (
     EXPERT,
     RATING,
     VERSUS,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sourcebench.data.readers.questionnaire_reading import is_computed, is_whole
+from sourcebench.data.readers.questionnaires.reading import is_computed, is_whole
 from sourcebench.models.anp.names import key
 from sourcebench.models.numeric.arrays import Floats
 

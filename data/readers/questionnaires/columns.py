@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sourcebench.data.readers.questionnaire_matrices import add_titles
-from sourcebench.data.readers.questionnaire_pairs import (
+from sourcebench.data.readers.questionnaires.matrices import add_titles
+from sourcebench.data.readers.questionnaires.pairs import (
     POOLED,
     Question,
     Reply,
@@ -15,7 +15,7 @@ from sourcebench.data.readers.questionnaire_pairs import (
     note_unused,
     questions_in,
 )
-from sourcebench.data.readers.questionnaire_reading import (
+from sourcebench.data.readers.questionnaires.reading import (
     RATING,
     VERSUS,
     WEIGHT,

@@ -1,0 +1,1 @@
+"""Reads experts' questionnaires from spreadsheets: comparisons, ratings and supermatrices."""
