@@ -55,7 +55,7 @@ def check_not_likert(
     rated = [
         cell
         for cell in lines[0][1:]
-        if cell.column not in asked and key(cell.text) not in names
+        if cell.text and cell.column not in asked and key(cell.text) not in names
         if all(line[cell.column].text in ("1", "2", "3", "4", "5") for line in lines[1:])
     ]
     if len(rated) >= len(asked) and not reading.kind(lines[0][0]):
