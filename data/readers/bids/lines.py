@@ -152,6 +152,8 @@ class RowClassifier:
         cells = {bidder.name: _cell_of(row, bidder) for bidder in bidders}
         first = min(min(bidder.columns["price"], *bidder.own, len(row)) for bidder in bidders)
         labels = [cell for cell in row.filled() if cell.column < first and not is_number(cell)]
+        if is_above and len(labels) > 1:
+            return False  # such as "Status: Closed", which is about the whole tender
         label = next((cell for cell in labels if self._terms.row_field(cell.text)), None)
         texts = [cell.text for cell in cells.values() if cell.text]
         # An empty amount in an accounting format may be saved as a bare $.

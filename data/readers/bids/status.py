@@ -32,7 +32,8 @@ _DOUBTFUL = re.compile(
 _VALID = re.compile(
     r"(not |un)?(awarded|selected|successful|low(est)?)( bid(der)?)?|responsive|responsible|regular"
     r"|compliant|valid|accepted|approved|qualified|eligible|active|submitted|received|quoted|open"
-    r"|complete|won|lost|winner|preferred|incumbent|new|existing|current|optional|normal|yes|ok|pass",
+    r"|complete|won|lost|winner|preferred|incumbent|new|existing|current|optional|normal|yes|ok|pass"
+    r"|recommended|(apparent|second|third|[0-9]+(st|nd|rd|th))( low(est)?)?( bid(der)?)?",
     re.IGNORECASE,
 )
 _GOOD_IF_YES = re.compile(

@@ -51,6 +51,8 @@ def test_an_unused_difference_gets_a_warning(tmp_path, tables, place):
         long("VAT", "20%"),
         long("VAT amount", 1, 0.8, 0.6, 0.5),
         long("Status", "Not awarded", "Awarded"),
+        WIDE + "Status,,2nd low,Apparent low bidder\n",
+        "Status:,Closed,Due:,Friday\n" + WIDE,
         long("Discount,MOQ,Freight", "0%,,0"),
         long("Bid total", 1100, 900),
         PAIRED + ",Bid bond,,Yes,,Yes,\nBids may be rejected as non-responsive\n",
