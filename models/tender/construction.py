@@ -8,12 +8,12 @@ from sourcebench.models.numeric.arrays import Bools, Floats, Ints
 from sourcebench.models.numeric.jit import compiled
 from sourcebench.models.tender.evaluation import Evaluator
 from sourcebench.models.tender.instance import RATE_KEYS, TenderData
-from sourcebench.models.tender.item_search import (
+from sourcebench.models.tender.item_search import best_award
+from sourcebench.models.tender.segment_table import (
     CHARGE,
     LEAST,
     MOST,
     SegmentTable,
-    best_award,
     segment_table,
 )
 from sourcebench.models.tender.segments import segments_and_tiers

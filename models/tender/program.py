@@ -99,18 +99,18 @@ class TenderProgram:
         fractions = np.abs(raw - np.rint(raw)) * integer
         fractional = int(fractions.argmax()) if fractions.max() > _MIN_FRACTION else None
         costs, lp = self._with_binaries_fixed(raw, goal, limits)
-        nothing = np.zeros(self._instance.price.shape)
+        is_infeasible = False
         for tolerance in _LP_TOLERANCES:
             options = {"primal_feasibility_tolerance": tolerance}
             ending, x = minimise(costs, lp, seconds, dual_feasibility_tolerance=1e-10, **options)
+            is_infeasible |= ending == "infeasible"
             if ending == "optimal" and x is not None:
-                break
+                quantities = self._quantities(x)
+                if self._evaluator.violation(quantities, self._needed) is None:
+                    break
         else:
-            moves = self._moves_to_feasibility(lp, seconds) if ending == "infeasible" else None
-            return Checked(nothing, False, moves, fractional)
-        quantities = self._quantities(x)
-        if self._evaluator.violation(quantities, self._needed) is not None:
-            return Checked(nothing, False, None)
+            moves = self._moves_to_feasibility(lp, seconds) if is_infeasible else None
+            return Checked(np.zeros(self._instance.price.shape), False, moves, fractional)
         if (steps.vectors(quantities) > steps.steps(limits) + steps.slack).any():
             return Checked(quantities, False, None)
         if goal is not None and not steps.continuous[goal]:
@@ -136,7 +136,7 @@ class TenderProgram:
 
     def _moves_to_feasibility(self, lp: MatrixModel, seconds: float) -> Moves:
         """The binaries of which one must change. Few are needed, if the LP shows its conflict."""
-        tolerance = _LP_TOLERANCES[-1]
+        tolerance = _LP_TOLERANCES[0]
         weights = infeasibility_weights(lp, seconds, primal_feasibility_tolerance=tolerance)
         if weights is None:
             return self._integer, self._integer

@@ -10,8 +10,9 @@ import numpy as np
 from sourcebench.models.numeric.arrays import Bools, Floats
 from sourcebench.models.tender.instance import TenderData
 
-_JUST_BELOW = 1 - 3e-10
-"""Of a threshold that is to be avoided. The evaluator no longer rounds this up to it."""
+_GAP, _MAX_GAP = 3e-10, 1e-3
+"""How far to stay below a threshold that is to be avoided: a share of it or of the demand, and the
+largest share of it. The evaluator's tolerance does not bridge this."""
 _ROUNDING = 1 + 1e-11
 
 
@@ -58,7 +59,9 @@ def segments_and_tiers(
             least = max(instance.min_order[at], instance.demand[item] * is_whole[item])
             prices = [(0.0, instance.price[at]), *breaks.get(at, ())]
             # For a rebate, it can pay to stay just below a lower price.
-            ranges = _ranges(prices, least, largest[at], avoid_all=supplier in steps)
+            ranges = _ranges(
+                prices, least, largest[at], instance.demand[item], avoid_all=supplier in steps
+            )
             offers.append([Segment(item, supplier, *each) for each in ranges])
         if supplier in steps:
             its_segments, its_tiers = _with_rebates(instance, supplier, offers, steps[supplier])
@@ -82,7 +85,12 @@ def _largest_orders(instance: TenderData) -> Floats:
 
 
 def _ranges(
-    steps: Sequence[tuple[float, float]], least: float, most: float, *, avoid_all: bool = False
+    steps: Sequence[tuple[float, float]],
+    least: float,
+    most: float,
+    demand: float = 0.0,
+    *,
+    avoid_all: bool = False,
 ) -> Iterator[tuple[float, float, float]]:
     """The parts of a step function from `least` to `most`, as (low, high, value).
 
@@ -94,7 +102,8 @@ def _ranges(
         changes, [*changes[1:], (math.inf, 0.0)], strict=True
     ):
         low = float(max(start, least))
-        high = float(min(most, end * _JUST_BELOW if avoid_all or following > value else end))
+        below = end * (1 - min(_GAP * max(1.0, demand / end), _MAX_GAP))
+        high = float(min(most, below if avoid_all or following > value else end))
         if low < end and low <= high * _ROUNDING:
             yield low, max(low, high), float(value)
 

@@ -13,7 +13,13 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from sourcebench.models.numeric.arrays import Floats, Ints
 from sourcebench.models.numeric.jit import compiled, inner_kernel
-from sourcebench.models.tender.item_search import CHARGE, COUNTS, MOST, SegmentTable, best_award
+from sourcebench.models.tender.item_search import best_award
+from sourcebench.models.tender.segment_table import (
+    CHARGE,
+    COUNTS,
+    MOST,
+    SegmentTable,
+)
 
 _MAX_NODES, _MAX_LEAF_NODES = 20_000, 500_000
 _TRUST = 0.25

@@ -16,13 +16,17 @@ from sourcebench.models.tender.exact.lagrangian import (
     supplier_part,
 )
 from sourcebench.models.tender.instance import TenderData
-from sourcebench.models.tender.item_search import MOST, best_award, segment_table
+from sourcebench.models.tender.item_search import best_award
 from sourcebench.models.tender.rounding import rounded
+from sourcebench.models.tender.segment_table import (
+    MOST,
+    segment_table,
+)
 from sourcebench.models.tender.segments import segments_and_tiers
 
 _POOL_SLOTS = 256
 _ROOT_ROUNDS, _ROUNDS = 12, 4
-_ROOT_ITERATIONS, _ITERATIONS = 150, 60
+_ROOT_ITERATIONS, _ITERATIONS = 200, 150
 _OVERSHOOT = 0.3
 _EVALUATED_NODES = 30
 _SUM_ERROR = 1e-14
