@@ -1,7 +1,7 @@
 """The subproblems of `highs`: HiGHS on the matrices, with its settings chosen by trial."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,11 @@ from sourcebench.models.numeric.arrays import Floats
 
 
 class HighsModel:
-    def __init__(self, scaled: MatrixModel, costs: Floats) -> None:
+    def __init__(
+        self, scaled: MatrixModel, costs: Floats, options: Mapping[str, Any] | None
+    ) -> None:
+        """`options` replace the trial: see `RegionProgram.highs_options`."""
+        self._options = options
         unlimited = np.full(len(costs), np.inf)
         self._model, self._costs = scaled.with_rows(costs, -unlimited, unlimited), costs[0]
         self._has_integers = bool(np.any(scaled.integer))
@@ -38,6 +42,8 @@ class HighsModel:
             seconds, x = deadline - time.monotonic(), x if self._has_integers else None
             return solve_matrices(self._costs, model, seconds, options, x, on_incumbent)[:2]
 
+        if options is None and self._options is not None:
+            options = {} if start is None else dict(self._options)
         if options is not None or not self._has_integers:
             result, x = attempt(options or {}, start)
             self.work += work_of(DEFAULT, result.iterations)

@@ -15,13 +15,16 @@ _ENDINGS: dict[Any, Ending] = {_STATUS.kOptimal: "optimal", _STATUS.kInfeasible:
 _FEASIBLE = 2  # HiGHS's primal solution status
 # The default gaps lose Pareto points, and threads hang in a forked or threaded process.
 BASE_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1, "output_flag": False}
-BRANCHING_ONLY: dict[str, Any] = {
-    "mip_allow_restart": False,
+NO_HEURISTICS: dict[str, Any] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
+}
+BRANCHING_ONLY: dict[str, Any] = {
+    **NO_HEURISTICS,
+    "mip_allow_restart": False,
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
     "mip_pool_soft_limit": 1,

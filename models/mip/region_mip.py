@@ -10,7 +10,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sourcebench.models.mip.exclusion import Part, branches, parts_with_a_move
-from sourcebench.models.mip.highs_matrix import MatrixModel
 from sourcebench.models.mip.highs_model import HighsModel
 from sourcebench.models.mip.lp_bounds import empty_boxes
 from sourcebench.models.mip.program import row_tolerance
@@ -44,12 +43,12 @@ class LoadedModel(Protocol):
         """The result, and the incumbent if there is one. `options` replace the usual ones."""
 
 
-def _load(scaled: MatrixModel, costs: Floats, backend: str | None) -> LoadedModel:
+def _load(program: RegionProgram, costs: Floats, backend: str | None) -> LoadedModel:
     if backend is None:
-        return HighsModel(scaled, costs)
+        return HighsModel(program.model, costs, program.highs_options)
     from sourcebench.models.mip.backend_model import BackendModel  # Pyomo is slow to import
 
-    return BackendModel(scaled, costs, backend)
+    return BackendModel(program.model, costs, backend)
 
 
 class RegionMip:
@@ -71,7 +70,7 @@ class RegionMip:
         self._scale, scaled = program.scale, program.model
         self._costs = self._scale[:, None] * program.rows
         self._model, self._whole = (
-            _load(scaled, self._costs, backend),
+            _load(program, self._costs, backend),
             Part(scaled.lower, scaled.upper),
         )
         self._optima = np.empty((0, len(self._scale)), dtype=np.int64)

@@ -1,7 +1,7 @@
 """What a problem supplies so that `RegionMip` can solve its ε-constraint subproblems."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from sourcebench.models.core.errors import SourcebenchError
 from sourcebench.models.mip.highs_matrix import MatrixModel
@@ -41,3 +41,5 @@ class RegionProgram(NamedTuple):
     """The columns' values for a solution, or None if the MIP leaves that solution out."""
     checked: Callable[[Floats, int | None, Floats, float], Checked]
     """Checks a solver's columns, given the goal, the limits on the totals, and seconds."""
+    highs_options: Mapping[str, Any] | None = None
+    """For a solve with a MIP start, in place of settings that are chosen by trial."""

@@ -9,6 +9,7 @@ from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array, diags_array
 
 from sourcebench.models.mip.highs_matrix import MatrixModel, infeasibility_weights, minimise
+from sourcebench.models.mip.highs_run import NO_HEURISTICS
 from sourcebench.models.mip.region_program import Checked, Moves, RegionProgram
 from sourcebench.models.mip.row_scales import row_scales, spans_too_much, without_negligible_terms
 from sourcebench.models.numeric.arrays import Bools, Floats
@@ -79,7 +80,14 @@ class TenderProgram:
         is_huge = np.abs(scale[:, None] * self._rows).max() > _LARGE_COST
         badly_scaled = bool(is_huge) or spans_too_much(self.model.matrix)
         return RegionProgram(
-            self.model, self._steps, self._rows, scale, badly_scaled, self.start, self.checked
+            self.model,
+            self._steps,
+            self._rows,
+            scale,
+            badly_scaled,
+            self.start,
+            self.checked,
+            highs_options=NO_HEURISTICS,  # the cuts and restarts of the defaults pay here
         )
 
     def start(self, quantities: Floats) -> Floats | None:

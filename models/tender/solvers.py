@@ -14,7 +14,7 @@ EXACT_SOLVERS = (
     SolverSpec(
         "highs",
         "sourcebench.models.tender.exact.epsilon_constraint:highs",
-        "ε-constraint method: HiGHS, with its settings chosen by trial",
+        "ε-constraint method: HiGHS on the Pyomo formulation, with MIP starts",
         options=(RESOLUTION, MAX_REGIONS),
         exact=True,
     ),
