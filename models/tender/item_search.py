@@ -94,9 +94,11 @@ def _search(
             if max_nodes == 0:
                 return cutoff, min(cutoff, open_bound, failed_bound)
             if is_new:
-                _relax_suppliers(table, item, conditions, limit, work, depth, count)
-            elif depth < forced or level[_BOUND] >= cutoff:
-                depth -= 1
+                is_open = _relax_suppliers(table, item, conditions, limit, work, depth, count)
+            else:
+                is_open = depth >= forced and level[_BOUND] < cutoff
+            if not is_open:
+                depth, is_new = depth - 1, False
                 continue
             bound = _next_supplier(table, item, conditions, cutoff, work, depth, count, rows)
             is_new, max_nodes = False, max_nodes - 1
@@ -146,16 +148,20 @@ def _relax_suppliers(
     work: _Workspace,
     depth: int,
     count: int,
-) -> None:
-    """Sets `relaxed` for a new level."""
+) -> bool:
+    """Sets `relaxed` for a new level. False if too few suppliers may follow to meet the demand."""
     level, relaxed = work.levels[depth], work.relaxed
     unmet = max(1 - level[_LOWS], FEASIBILITY)
+    supply, largest = level[_HIGHS], 0.0
     for later in range(work.positions[1, depth] + 1, count):
         j, unit, most = work.positions[0, later], 0.0, 0.0
         is_left = depth == 0 or relaxed[depth - 1, later, 1] > 0
         if is_left and level[_COUNTED] + conditions[COUNTS, j] <= limit:
             unit, most = unit_cost(table, item, j, conditions, unmet)
         relaxed[depth, later, 0], relaxed[depth, later, 1] = unit, most
+        supply += most * (1 - conditions[COUNTS, j])
+        largest = max(largest, most * conditions[COUNTS, j])
+    return supply + largest * (limit - level[_COUNTED]) >= 1 - 2 * FEASIBILITY
 
 
 @inner_kernel

@@ -20,8 +20,8 @@ from sourcebench.models.mip.step_proof import StepProof
 from sourcebench.models.numeric.arrays import Floats
 from sourcebench.models.tender import conflicts, orders, schema, solvers
 from sourcebench.models.tender.evaluation import Evaluator
-from sourcebench.models.tender.instance import RATE_KEYS, TenderData
-from sourcebench.models.tender.scaling import TenderSteps, objective_steps
+from sourcebench.models.tender.instance import TenderData
+from sourcebench.models.tender.scaling import TenderSteps, objective_steps, worst_values
 
 _CHECK_SECONDS = 2.0
 """For the check before a run. What takes longer is found by the exact solver."""
@@ -104,22 +104,8 @@ class TenderInstance(TenderData, Problem):
     def ties(self, values: Floats) -> Floats:
         return self.scaling.continuous_ties(values) * self.scaling.continuous
 
-    def worst_values(self) -> Floats | None:
-        """An item's surplus is below the start of one of its segments, or an order is needless."""
-        if self.rebates or self.required.any():
-            return None
-        prices, starts = self.price.copy(), self.min_order.copy()
-        for item, supplier, start, price in self.price_breaks:
-            prices[item, supplier] = max(prices[item, supplier], price)
-            starts[item, supplier] = max(starts[item, supplier], start)
-
-        def highest(values: Floats) -> Floats:
-            return np.asarray(np.where(self.usable, values, 0.0).max(axis=1))
-
-        most = self.demand + highest(starts)
-        worst = {name: most @ highest(getattr(self, key)) for name, key in RATE_KEYS.items()}
-        worst["cost"] = most @ highest(prices) + self.fixed_cost.sum()
-        return np.array([worst.get(name, len(self.suppliers)) for name in self.objective_names])
+    def worst_values(self) -> Floats:
+        return worst_values(self)
 
     def check_feasible(self) -> None:
         if "_checked" not in vars(self):

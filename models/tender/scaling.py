@@ -1,4 +1,4 @@
-"""The objectives in steps, for the exact search and its proofs."""
+"""The objectives in steps, and bounds on their values, for the exact search and its proofs."""
 
 import math
 from dataclasses import dataclass
@@ -57,3 +57,34 @@ def ideal(instance: TenderData, steps: TenderSteps) -> Ints:
     names = zip(instance.objective_names, steps.offset / steps.step, strict=True)
     least = [totals.get(name, -best_rate * offset) for name, offset in names]
     return np.floor(steps.steps(np.array(least, dtype=np.float64))).astype(np.int64)
+
+
+def worst_values(instance: TenderData) -> Floats:
+    """An upper bound on the values of every non-dominated point.
+
+    Such a point has a solution in which no order is needless. So an item's surplus is less than
+    one threshold of an offer, apart from what a required supplier or a rebate calls for.
+    """
+    dearest, cheapest = instance.price.copy(), np.where(instance.price > 0, instance.price, np.inf)
+    starts = np.maximum(instance.min_order, instance.token_order * instance.required)
+    for item, supplier, start, price in instance.price_breaks:
+        at = item, supplier
+        dearest[at], cheapest[at] = max(dearest[at], price), min(cheapest[at], price or np.inf)
+        starts[at] = max(starts[at], start)
+    starts, spends = starts * instance.usable, np.zeros(len(instance.suppliers))
+    for supplier, start, _ in instance.rebates:
+        spends[supplier] = start
+
+    def worst(name: str) -> float:
+        if name == "suppliers":
+            return len(instance.suppliers)
+        units = dearest if name == "cost" else getattr(instance, RATE_KEYS[name])
+        units = np.where(instance.usable, units, 0.0)
+        total = (instance.demand + starts.max(axis=1)) @ units.max(axis=1)
+        one_order = (starts * units).max(axis=0)
+        total += one_order @ instance.required
+        if name == "cost":  # surplus for a rebate is bought only if that lowers the cost
+            return float(total + instance.fixed_cost.sum())
+        return float(total + one_order @ (spends > 0) + (units / cheapest).max(axis=0) @ spends)
+
+    return np.array(list(map(worst, instance.objective_names)), dtype=np.float64)

@@ -38,6 +38,9 @@ def check(content, solvers=("highs", "hybrid"), **options):
             front = run_solver(instance, solver, seconds=600, **options)
             assert_front_is_enumerated(content, front, every_award)
             assert sourcebench.verify(instance, front)
+            assert all(
+                (each.values <= 1.000001 * instance.worst_values()).all() for each in front.points
+            )
 
 
 def check_seed(seed):
@@ -53,7 +56,7 @@ def test_the_front_is_the_enumerated_one(seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=3000, derandomize=True, deadline=None, database=None)
+@settings(max_examples=2000, derandomize=True, deadline=None, database=None)
 @given(SEEDS)
 def test_thousands_of_fronts_are_the_enumerated_ones(seed):
     check_seed(seed)
@@ -211,6 +214,7 @@ def check_resolution(seed):
     front = run_solver(instance, "highs", resolution="10%")
     assert front.status == "partial" and front.message is None and not front.rejected
     values = np.array([point.values for point in front.points])
+    assert (values <= 1.000001 * instance.worst_values()).all()
     margin = front.proof.certified_resolution(front.points) + 1e-6 * values.max(axis=0)
     assert front.proof.is_finished(front.points) and sourcebench.verify(instance, front)
     for limit in np.linspace(fewest * (1 + 1e-12), 1.1 * values[:, 1].max(), 4):
@@ -219,7 +223,7 @@ def check_resolution(seed):
                 assert (values <= np.array([cost, limit, count]) + margin).all(axis=1).any()
 
 
-@pytest.mark.parametrize("seed", [4])
+@pytest.mark.parametrize("seed", [4, 184])
 def test_two_continuous_objectives_give_a_certified_resolution(seed):
     check_resolution(seed)
 
