@@ -13,6 +13,7 @@ LP_ROWS = _BASIS + 1
 FEASIBILITY = 1e-11
 _MIN_PIVOT = 1e-13
 _MAX_PIVOTS = 100
+_ACCURACY, _SUM_ERROR = 1e-11, 1e-15
 
 
 @inner_kernel
@@ -20,7 +21,7 @@ def solve_lp(lp: Floats, count: int, rows: int) -> float:
     """The least cost of shares within their bounds that add up to 1 or more. It sets `VALUE`.
 
     With three `rows`, the sums of `DEFECT` and of `LATE` are each at most 1. No cost may be
-    negative. The result is inf if the LP is infeasible, and NaN if the method fails.
+    negative. The result is inf if the LP is infeasible, and NaN if duals do not confirm the answer.
     """
     width = count + rows
     for row in range(rows):
@@ -48,10 +49,30 @@ def solve_lp(lp: Floats, count: int, rows: int) -> float:
             total = 0.0
             for j in range(count):
                 total += lp[COST, j] * lp[VALUE, j]
-            return total
-        if not _pivot(lp, width, rows, leaving, worst):
-            return np.inf
+            # One row needs no check, since the method is then the greedy one.
+            if rows == 1 or _dual_bound(lp, count, 1.0, _REDUCED, 1.0) >= total * (1 - _ACCURACY):
+                return total
+            return total if total == 0 else np.nan
+        basic = int(lp[_BASIS, leaving])
+        sign = 1.0 if lp[VALUE, basic] < lp[LOW, basic] else -1.0
+        if not _pivot(lp, width, rows, leaving, sign, worst):
+            is_proven = rows == 1 or _dual_bound(lp, count, 0.0, _TABLEAU + leaving, sign) > 0
+            return np.inf if is_proven else np.nan
     return np.nan
+
+
+@inner_kernel
+def _dual_bound(lp: Floats, count: int, weight: float, line: int, sign: float) -> float:
+    """A bound on `weight` times the cost, from the data and the slack columns of row `line`."""
+    demand = max(sign * lp[line, count], 0.0)
+    defect, late = max(sign * lp[line, count + 1], 0.0), max(sign * lp[line, count + 2], 0.0)
+    bound, size = demand - defect - late, demand + defect + late
+    for j in range(count):
+        cost = weight * lp[COST, j] + defect * lp[DEFECT, j] + late * lp[LATE, j]
+        share = lp[HIGH, j] if cost < demand else lp[LOW, j]
+        bound += (cost - demand) * share
+        size += (cost + demand) * share
+    return bound - _SUM_ERROR * size
 
 
 @inner_kernel
@@ -64,10 +85,9 @@ def duals(lp: Floats, count: int, rows: int) -> tuple[float, float, float]:
 
 
 @inner_kernel
-def _pivot(lp: Floats, width: int, rows: int, leaving: int, violation: float) -> bool:
+def _pivot(lp: Floats, width: int, rows: int, leaving: int, sign: float, violation: float) -> bool:
     """Moves the row's basic variable to the bound that it violates. False if nothing can."""
     basic, line = int(lp[_BASIS, leaving]), _TABLEAU + leaving
-    sign = 1.0 if lp[VALUE, basic] < lp[LOW, basic] else -1.0
     while True:
         entering, ratio, slope = -1, np.inf, 0.0
         for j in range(width):

@@ -96,7 +96,7 @@ def _search(
             if is_new:
                 is_open = _relax_suppliers(table, item, conditions, limit, work, depth, count)
             else:
-                is_open = depth >= forced and level[_BOUND] < cutoff
+                is_open = depth >= forced and not level[_BOUND] >= cutoff  # it may be NaN
             if not is_open:
                 depth, is_new = depth - 1, False
                 continue

@@ -1,8 +1,9 @@
 """The `tender` problem: it joins the data, the file format, the evaluator and the solvers."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -15,6 +16,7 @@ from sourcebench.models.core.problem import Problem
 from sourcebench.models.core.proof import Proof
 from sourcebench.models.core.schema import FORMAT
 from sourcebench.models.mip.backends import check_backend
+from sourcebench.models.mip.process_pool import ProcessPool
 from sourcebench.models.mip.resolution import Resolution
 from sourcebench.models.mip.step_proof import StepProof
 from sourcebench.models.numeric.arrays import Floats
@@ -113,7 +115,11 @@ class TenderInstance(TenderData, Problem):
             vars(self)["_checked"] = True
 
     def recheck_feasible(self) -> None:
-        conflicts.check_feasible(self, POLICY_SECONDS)
+        """Under the 2-hour policy, in a process that Ctrl-C can end."""
+        self.check_feasible()
+        check = partial, conflicts.check_feasible, self, POLICY_SECONDS
+        with closing(ProcessPool(1, *check)) as pool:
+            pool.submit("__call__").result()
 
     def preferred_solver(self) -> str:
         return solvers.preferred_solver(self)

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array, diags_array
 
 from sourcebench.models.mip.highs_matrix import MatrixModel, infeasibility_weights, minimise
 from sourcebench.models.mip.highs_run import NO_HEURISTICS
+from sourcebench.models.mip.program import row_tolerance
 from sourcebench.models.mip.region_program import Checked, Moves, RegionProgram
 from sourcebench.models.mip.row_scales import row_scales, spans_too_much, without_negligible_terms
 from sourcebench.models.numeric.arrays import Bools, Floats
@@ -18,15 +19,17 @@ from sourcebench.models.tender.formulation import WHOLE, Formulation
 from sourcebench.models.tender.instance import TenderData
 from sourcebench.models.tender.rounding import rounded
 from sourcebench.models.tender.scaling import objective_steps
+from sourcebench.models.tender.segments import Segment
 
 _STEP_SIZE = 2.0**-14
 """A continuous objective's step for a solver: well above the solver's tolerances."""
 _LARGE_COST = 1e8
-_LP_TOLERANCES = (1e-10, 5e-9)
-"""In percent of a demand. Both are within the evaluator's tolerance."""
+_LP_SETTINGS = (1e-10, "on"), (1e-10, "off"), (5e-9, "on"), (5e-9, "off")
+"""A tolerance in percent of a demand, and presolve. Both tolerances are within the evaluator's tolerance."""
 _MIN_SECONDS = 2.0
 """For the LP, so that the incumbent of a solve that timed out is still completed."""
 _MIN_FRACTION = 1e-12
+_NEAR = 1e-9, 1e-5
 
 
 class TenderProgram:
@@ -57,6 +60,12 @@ class TenderProgram:
             *np.ascontiguousarray(bounds),
         )
         self.model = without_negligible_terms(self._exact._replace(integer=self._integer))
+        self._is_borderline = _is_borderline(instance, built.segments)
+        if self._is_borderline:  # a solver can miss a solution that only just meets such rows
+            rates = [
+                k for k, each in enumerate(constraints) if each.parent_component() is model.rate
+            ]
+            self.model.row_upper[rates] += row_tolerance(self.model.row_upper[rates])
 
         # Subtracting multiples of the demand equations leaves each value less its offset.
         values = self._matrix(model.value[name] for name in instance.objective_names).toarray()
@@ -78,7 +87,7 @@ class TenderProgram:
     def for_regions(self) -> RegionProgram:
         scale = np.where(self._steps.continuous, _STEP_SIZE, 1.0)
         is_huge = np.abs(scale[:, None] * self._rows).max() > _LARGE_COST
-        badly_scaled = bool(is_huge) or spans_too_much(self.model.matrix)
+        badly_scaled = bool(is_huge) or self._is_borderline or spans_too_much(self.model.matrix)
         return RegionProgram(
             self.model,
             self._steps,
@@ -108,8 +117,8 @@ class TenderProgram:
         fractional = int(fractions.argmax()) if fractions.max() > _MIN_FRACTION else None
         costs, lp = self._with_binaries_fixed(raw, goal, limits)
         is_infeasible = False
-        for tolerance in _LP_TOLERANCES:
-            options = {"primal_feasibility_tolerance": tolerance}
+        for tolerance, presolve in _LP_SETTINGS:
+            options = {"primal_feasibility_tolerance": tolerance, "presolve": presolve}
             ending, x = minimise(costs, lp, seconds, dual_feasibility_tolerance=1e-10, **options)
             is_infeasible |= ending == "infeasible"
             if ending == "optimal" and x is not None:
@@ -144,7 +153,7 @@ class TenderProgram:
 
     def _moves_to_feasibility(self, lp: MatrixModel, seconds: float) -> Moves:
         """The binaries of which one must change. Few are needed, if the LP shows its conflict."""
-        tolerance = _LP_TOLERANCES[0]
+        tolerance = _LP_SETTINGS[0][0]
         weights = infeasibility_weights(lp, seconds, primal_feasibility_tolerance=tolerance)
         if weights is None:
             return self._integer, self._integer
@@ -157,3 +166,12 @@ class TenderProgram:
         np.add.at(percentages, offers, self._percentages @ x)
         percentages[:, x[self._use] < 0.5] = 0.0
         return rounded(percentages / WHOLE * instance.demand[:, None], instance.demand)
+
+
+def _is_borderline(instance: TenderData, segments: list[Segment]) -> bool:
+    """Whether a quantity is very near to its demand, or a rate to its limit, but not equal."""
+    ratios = [end / instance.demand[s.item] for s in segments for end in (s.low, s.high)]
+    for rates, limits in instance.rate_limits:
+        ratios += (rates[limits > 0] / limits[limits > 0, None]).ravel().tolist()
+    distances = np.abs(np.array(ratios) - 1)
+    return bool(((distances > _NEAR[0]) & (distances < _NEAR[1])).any())

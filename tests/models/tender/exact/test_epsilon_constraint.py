@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mip_backends import backends
+from rational import awkward_basnet
 from solving import run_solver
 from tender_cases import (
     TERMS,
@@ -165,6 +166,15 @@ def check_against_basnet(family, suppliers, items, seed):
     for solver in ("highs", "hybrid"):
         front = run_solver(as_tender(basnet), solver)
         assert front.status == "complete" and [each.values for each in front.points] == expected
+
+
+@pytest.mark.parametrize("seed", [197, 658, 1415, 2216, 2391, 2578])
+@pytest.mark.parametrize("solver", ["highs", "hybrid"])
+def test_numbers_very_near_to_their_limits_give_no_false_proof(seed, solver):
+    basnet = awkward_basnet(seed)
+    instance, front = as_tender(basnet), run_solver(as_tender(basnet), solver)
+    known = [instance.evaluate(each.solution) for each in run_solver(basnet, "hybrid").points]
+    assert front.proof.contradiction(known) is None
 
 
 @pytest.mark.parametrize("family", ["uniform", "whole", "market"])
