@@ -25,7 +25,7 @@ _STEP_SIZE = 2.0**-14
 """A continuous objective's step for a solver: well above the solver's tolerances."""
 _LARGE_COST = 1e8
 _LP_SETTINGS = (1e-10, "on"), (1e-10, "off"), (5e-9, "on"), (5e-9, "off")
-"""A tolerance in percent of a demand, and presolve. Both tolerances are within the evaluator's tolerance."""
+"""A tolerance in percent of a demand, and presolve. Both are within the evaluator's."""
 _MIN_SECONDS = 2.0
 """For the LP, so that the incumbent of a solve that timed out is still completed."""
 _MIN_FRACTION = 1e-12

@@ -24,8 +24,8 @@ SUITES = {
     "function": Suite(["fon"], evaluations=400, options={"population": 20}),
     "milp": Suite([knapsack(25)], evaluations=400, options={"population": 20}),
     "tender": Suite(
-        [Family("tender", {"suppliers": 10, "items": 8, "family": "whole"})],
-        evaluations=120,
+        [Family("tender", {"suppliers": 12, "items": 30})],
+        evaluations=80,
         options={"population": 20},
     ),
 }
