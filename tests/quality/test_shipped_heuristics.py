@@ -24,7 +24,7 @@ SUITES = {
     "function": Suite(["fon"], evaluations=400, options={"population": 20}),
     "milp": Suite([knapsack(25)], evaluations=400, options={"population": 20}),
     "tender": Suite(
-        [Family("tender", {"suppliers": 12, "items": 30})],
+        [Family("tender", {"suppliers": 14, "items": 8, "family": "whole"})],
         evaluations=80,
         options={"population": 20},
     ),
