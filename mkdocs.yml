@@ -17,6 +17,7 @@ nav:
   - Quick start: quick-start.md
   - Guides:
       - your-own-data.md
+      - bid-terms.md
       - model-files.md
       - your-own-solver.md
       - programs.md

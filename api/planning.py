@@ -33,7 +33,7 @@ def plan(
     """
     problem, choice = load(instance), Choice(point, at_most or {}, at_least or {}, best, unit)
     choice.check(problem)
-    document = front_document(front)
+    document = front_document(front, problem, to_verify=True)
     with naming_front(front):
         if faults := verification.verify(problem, document).faults:
             raise InputError(f"cannot give a plan, because {faults[0]}. Solve the instance again.")
