@@ -86,7 +86,9 @@ def test_the_example_imports_only_sourcebench_plugins():
 def test_every_command_works_on_the_example(knapsack):
     listing = run("list").out
     assert "knapsack: Multi-objective 0-1 knapsack (from sourcebench-knapsack)" in listing
-    assert "basnet, tender, knapsack: how many items." in " ".join(run("generate", "--help").out.split())
+    assert "basnet, tender, knapsack: how many items." in " ".join(
+        run("generate", "--help").out.split()
+    )
 
     front = run("solve", "case.json", "-o", "front.json", "--plot", "front.svg", "--json").json
     assert (front["status"], values(front)) == ("complete", enumerated_front(read("case.json")))

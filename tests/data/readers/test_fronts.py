@@ -115,6 +115,14 @@ def test_a_saved_table_has_the_scores_of_its_front(problem):
     assert (outcome.faults, outcome.status) == ((), "heuristic")
 
 
+def test_a_table_gives_the_plan_of_its_front():
+    instance, exact = sample_front("tender")
+    sourcebench.save(exact, "front.csv", csv=True)
+    with warnings.catch_warnings(action="ignore"):
+        orders = sourcebench.plan(instance, "front.csv").to_frame()
+    assert orders.equals(sourcebench.plan(instance, exact).to_frame())
+
+
 @pytest.mark.parametrize("problem", ["feng", "dea", "milp", "function"])
 def test_a_column_per_decision_and_pairs_in_one_cell(problem):
     instance, exact = sample_front(problem)
