@@ -57,12 +57,12 @@ def load(source: InstanceLike, **table_options: Any) -> Problem:
 
 def load_with_warnings(source: InstanceLike) -> tuple[Problem, tuple[str, ...]]:
     """`load`, and the warnings that belong beside a result if the source is a table."""
-    if not isinstance(source, Conversion) and isinstance(source, str | os.PathLike):
-        if not (is_table(os.fspath(source)) and os.path.exists(source)):
-            return load(source), ()
-        source = convert(source)
-        source.warn()
-    return load(source), tuple(source.summary.warnings if isinstance(source, Conversion) else ())
+    if isinstance(source, Conversion):
+        return source.instance, tuple(source.summary.warnings)
+    if isinstance(source, str | os.PathLike) and is_table(Path(source)) and os.path.exists(source):
+        conversion = convert(source)
+        return conversion.warn(), tuple(conversion.summary.warnings)
+    return load(source), ()
 
 
 def convert(*tables: PathLike | PyomoModel, name: str | None = None, **options: Any) -> Conversion:

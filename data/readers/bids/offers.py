@@ -175,9 +175,9 @@ class Offers:
         for field, column in offer.bidder.columns.items():
             if field not in ("price", "extension") and not _is_item_field(field):
                 offer.values[field] = self.values.amount(offer.line.row[column], field)
-        for field in (
-            self._fields & {"capacity", "defect_rate", "late_rate"} if offer.has_terms else ()
-        ):
+        if not offer.has_terms:
+            return
+        for field in filter(self._fields.__contains__, ("capacity", "defect_rate", "late_rate")):
             if offer.values.get(field) is None and (term := offer.term(field)):
                 is_rate = field != "capacity"
                 value = self.values.share(term) if is_rate else self.values.amount(term.cell, field)

@@ -53,16 +53,7 @@ class Prices:
             return None if listed is None else self._zero(offer)
         steps = self.steps(offer, listed)
         if amount is not None:
-            charges = (
-                [t for t in offer.terms("fixed_cost") if is_amount(t.cell)]
-                if offer.has_terms
-                else []
-            )
-            charge = sum(
-                self._values.amount(t.cell, "charge") or 0
-                for t in charges
-                if "%" not in t.cell.text
-            )
+            charge = self._fixed_charge(offer)
             expected = [price * quantity + extra for price in steps for extra in {0, charge}]
             self._extensions.compare(offer, amount, expected, quantity)
         return steps[-1]
@@ -79,6 +70,12 @@ class Prices:
 
     def finish(self) -> None:
         self._extensions.finish()
+
+    def _fixed_charge(self, offer: Offer) -> float:
+        """The freight and the like that an extension may include."""
+        cells = (term.cell for term in offer.terms("fixed_cost"))
+        amounts = (cell for cell in cells if is_amount(cell) and "%" not in cell.text)
+        return sum(self._values.amount(cell, "charge") or 0 for cell in amounts)
 
     def _adjusted(self, offer: Offer, price: float, *, with_discount: bool) -> list[float]:
         values, steps = self._values, []
