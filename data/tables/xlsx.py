@@ -18,7 +18,7 @@ def read_xlsx(content: bytes, parts: ZippedXml, source: str) -> list[Grid]:
     grids = []
     for sheet in workbook.sheets_metadata:
         if sheet.typ == SheetTypeEnum.WorkSheet:
-            worksheet = workbook.get_sheet_by_name(sheet.name)
+            worksheet = workbook.get_sheet_by_name(sheet.name, load_merged_cells=True)
             cells = worksheet.to_python(skip_empty_area=False)
             _add_scanned(cells, scans[sheet.name])
             merged = worksheet.merged_cell_ranges or []

@@ -1,4 +1,5 @@
 import csv
+from functools import partial
 
 import pytest
 from commands import run
@@ -53,7 +54,8 @@ def test_an_impossible_choice_is_explained(solved, choice, words):
 
 def test_the_workbook_keeps_names_as_text_and_shows_the_cost_of_each_dropped_supplier():
     assert run("solve", "offers.csv", "--max-suppliers", 2, "--plan", "plan.xlsx").status == 0
-    sheet = CalamineWorkbook.from_path("plan.xlsx").get_sheet_by_name
+    workbook = CalamineWorkbook.from_path("plan.xlsx")
+    sheet = partial(workbook.get_sheet_by_name, load_merged_cells=False)
     assert sheet("Plan").to_python()[1:4] == [
         ["Rivet", "=1+1", 10, 1, 10],
         ["Hinge", "007", 10, 1, 10],

@@ -35,7 +35,8 @@ def test_the_files_have_the_terms(plan, tmp_path):
     columns = "at list price", "price break", "surplus cost", "fixed cost", "rebate"
     assert [sum(float(row[name]) for row in rows) for name in columns] == list(TERMS.values())
     plan.write(tmp_path / "plan.xlsx")
-    sheet = CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_name("By term")
+    workbook = CalamineWorkbook.from_path(tmp_path / "plan.xlsx")
+    sheet = workbook.get_sheet_by_name("By term", load_merged_cells=False)
     assert {row[0]: row[1] for row in sheet.to_python()[1:]} == TERMS
 
 
