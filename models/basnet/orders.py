@@ -29,6 +29,11 @@ def from_shares(instance: BasnetData, shares: Floats) -> tuple[float, list[dict[
 def find_violation(instance: BasnetData, point: Point) -> str | None:
     """Checks a point's stored orders against constraints (1)-(6) directly, with no LP."""
     rows = point.solution.get("orders")
+    if rows is None:
+        return (
+            "it lists no orders. The library's fronts are stored without them; "
+            "`sourcebench solve NAME --resume -o NEW.json` writes one out in full"
+        )
     if not isinstance(rows, list):
         return f"its orders are {short_repr(rows)}, not a list"
     selected = instance.selection(point.solution)

@@ -76,6 +76,8 @@ def test_any_dropped_point_fails(problem):
     [
         (lambda f: f["points"][0]["solution"]["orders"][0].update(quantity=1e6), "points[0]:"),
         (lambda f: f["points"][0]["solution"]["orders"].pop(), "points[0]:"),
+        (lambda f: f["points"][0]["solution"].pop("orders"), "points[0]: it lists no orders"),
+        (lambda f: f["points"][0]["solution"].update(orders=3), "its orders are 3, not a list"),
         (lambda f: f["points"][0]["values"].pop(), "points[0].values"),
         (lambda f: f["points"][0].update(proven=False), "points[0].proven"),
         (lambda f: f["points"][0].update(unit="x"), "points[0]"),
