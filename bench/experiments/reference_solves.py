@@ -113,7 +113,7 @@ def describe_reference(runs: ScoredRuns, name: str) -> str:
     shipped = front.shipped or any(each.shipped and each.proven for each in solves)
     suffix = " (shipped)" if shipped else ""
     if front.status == "complete":
-        solvers = dict.fromkeys(each.solver for each in solves if each.proven) or [front.solver]
+        solvers = sorted({each.solver for each in solves if each.proven}) or [front.solver]
         return f"proven by {' and '.join(solvers)}{suffix}"
     kinds = (run.score.reference for run in runs.finished if run.instance_name == name)
     effort = f" after {' and '.join(map(str, solves))}" if solves else ""

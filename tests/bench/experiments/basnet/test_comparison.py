@@ -71,6 +71,17 @@ def test_full_runs_the_papers_mip_whatever_has_shipped(library, tmp_path):
     assert "The paper's MIP was stopped after 0.05 s on some instances." in table.reduced
 
 
+def test_fronts_proven_by_the_same_solvers_are_counted_together(library, tmp_path):
+    solvers = ["highs-plain", "hybrid"]
+    for name, order in {NAME: solvers, "basnet-whole-20x10-02": solvers[::-1]}.items():
+        instance = sourcebench.load(name)
+        library.store.add(instance, [sourcebench.solve(instance, "hybrid")])
+        for solver in order:
+            library.record(name, solver, "complete")
+    checks, _ = table_1(tmp_path / "out", replications=2)
+    assert checks["MIP solutions"].basis.endswith("2 proven by highs-plain and hybrid (shipped)")
+
+
 def test_time_outs_are_shown_as_bounds_and_give_no_mean(library, tmp_path):
     instance = sourcebench.load(NAME)
     found = sourcebench.solve(instance, "local", evaluations=500)
