@@ -33,6 +33,7 @@ class ReferenceSolve:
     workers: int = 1
     processor: str = ""
     load: float | None = None
+    exact: bool = True
 
     def __str__(self) -> str:
         return self.solver if self.limit is None else f"{limit_text(self.limit)} of {self.solver}"
@@ -92,7 +93,8 @@ def shortened_solves(runs: ScoredRuns) -> list[str]:
     counts: Counter[tuple[str, float, str]] = Counter()
     for name, front in runs.references.items():
         if front.status != "complete" and (solves := reference_solves(runs, [name])):
-            longest = max(reversed(solves), key=lambda each: each.limit or 0)
+            # The policy is for exact solvers, so a heuristic is named only if none of them ran.
+            longest = max(reversed(solves), key=lambda each: (each.exact, each.limit or 0))
             if longest.limit is not None and longest.limit < POLICY_SECONDS:
                 counts[name.rsplit("-", 2)[0], longest.limit, longest.solver] += 1
     return [
@@ -116,6 +118,7 @@ def describe_reference(runs: ScoredRuns, name: str) -> str:
         solvers = sorted({each.solver for each in solves if each.proven}) or [front.solver]
         return f"proven by {' and '.join(solvers)}{suffix}"
     kinds = (run.score.reference for run in runs.finished if run.instance_name == name)
+    solves.sort(key=lambda each: each.solver)
     effort = f" after {' and '.join(map(str, solves))}" if solves else ""
     return f"{next(kinds, 'best-known')}{effort}{suffix}"
 
@@ -163,8 +166,9 @@ def _shipped_solves(name: str) -> list[ReferenceSolve]:
         old = best.get(solver)
         if old is None or proven or (not old.proven and (limit or 0) >= (old.limit or 0)):
             machine = solve.workers, solve.processor, solve.load
+            exact = solve.status != "heuristic"
             best[solver] = ReferenceSolve(
-                name, solver, proven, solve.seconds, limit, True, *machine
+                name, solver, proven, solve.seconds, limit, True, *machine, exact=exact
             )
     return list(best.values())
 

@@ -82,6 +82,21 @@ def test_fronts_proven_by_the_same_solvers_are_counted_together(library, tmp_pat
     assert checks["MIP solutions"].basis.endswith("2 proven by highs-plain and hybrid (shipped)")
 
 
+def test_a_long_heuristic_run_does_not_hide_a_short_exact_solve(library, tmp_path):
+    solves = [("hybrid", "partial", 60), ("local", "heuristic", 7200)]
+    for name, order in {NAME: solves, "basnet-whole-20x10-02": solves[::-1]}.items():
+        instance = sourcebench.load(name)
+        found = sourcebench.solve(instance, "local", evaluations=500)
+        library.store.add(instance, [replace(found, dominated=())])
+        for solver, status, limit in order:
+            library.record(name, solver, status, limit=limit)
+    checks, table = table_1(tmp_path / "out", replications=2)
+    assert "2 unproven basnet-whole fronts had 1 min of hybrid, not 2 h." in table.reduced
+    assert checks["MIP solutions"].basis.endswith(
+        "2 best-known after 1 min of hybrid and 2 h of local (shipped)"
+    )
+
+
 def test_time_outs_are_shown_as_bounds_and_give_no_mean(library, tmp_path):
     instance = sourcebench.load(NAME)
     found = sourcebench.solve(instance, "local", evaluations=500)
