@@ -11,6 +11,7 @@ from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 
+from sourcebench import reproduce
 from sourcebench.reports import Report
 from sourcebench.reports.plots import catalogue
 
@@ -145,3 +146,14 @@ def test_it_fits_a_phone_and_no_text_leaves_its_figure(page):
         assert page.execute_script(outside) == []
     finally:
         page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_the_cause_of_a_difference_is_seen_without_scrolling_sideways(browser, tmp_path):
+    reproduce("che-2015-10", output=tmp_path)
+    browser.set_window_size(1200, 900)
+    browser.get((tmp_path / "report.html").as_uri())
+    (differs,) = [each for each in find(browser, "details") if each.text.startswith("Differs")]
+    find(differs, "summary")[0].click()
+    assert texts(browser, "th", differs)[-1] == "why"
+    (box,) = find(differs, ".scroll")
+    assert 0 < box.get_property("scrollWidth") <= box.get_property("clientWidth")
