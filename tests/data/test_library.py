@@ -91,3 +91,21 @@ def test_provenance_bears_out_each_time_limit():
             if solve.status == "partial" and name.startswith("basnet"):
                 assert solve.seconds >= 0.99 * solve.time_limit, solve
                 assert solve.cpu_seconds is None or solve.cpu_seconds >= 0.9 * solve.seconds, solve
+
+
+def test_the_library_has_had_the_protocol_of_table_1():
+    def lacking(patterns, limit, solver=None):
+        return [
+            name
+            for name in library.library_matches(patterns)
+            if not any(
+                solve.status == "complete" or solve.time_limit >= limit
+                for solve in library.provenance(name)
+                if solver in (None, solve.solver)
+            )
+        ]
+
+    papers_mip = ["basnet-whole-20x*", "basnet-whole-50x25-*", "basnet-whole-50x50-0[12]"]
+    assert lacking(papers_mip, 7200, "highs-plain") == []
+    assert lacking(["basnet-whole-*", "basnet-*"], 120) == []
+    assert lacking(["basnet-whole-*-01"], 7200, "hybrid") == []
